@@ -14,67 +14,55 @@ import pinchline
 from pinchline.runs.cleaning import run_cleaning
 
 PAGE = ROOT / "docs" / "validation.md"
-SHOWN = {
-    "cleaning/cost_without_cleaning": "Cost of never cleaning, USD",
-    "cleaning/cost": "Cost of the best schedule, USD",
-    "targets/hot_utility_kW": "Hot utility target, kW",
-    "targets/hot_utility_sigma_kW": "Its sigma, kW",
-    "targets/cold_utility_kW": "Cold utility target, kW",
-    "site/hot_utility_kW": "Hot utility through the mains, kW",
-    "site/cold_utility_kW": "Cold utility through the mains, kW",
+HEADLINES = {
+    "cleaning/cost": "Best schedule, USD",
+    "site/hot_utility_kW": "Heating through mains, kW",
     "targets/area_m2": "Area target, m2",
-    "targets/process_area_m2": "Process area target, m2",
-    "network/hot_utility_kW": "Hot utility today, kW",
-    "network/cross_pinch_kW/H2-C1": "Across the pinch in H2-C1, kW",
-    "network/cross_pinch_kW/E29": "Across the pinch in E29, kW",
-    "network/cross_pinch_mixing_kW": "Across the pinch by mixing, kW",
-    "balance/equipment/B1/duty_kW/value": "Duty of B1, kW",
-    "balance/equipment/K1/duty_kW/value": "Duty of K1, kW",
-    "balance/streams/Steam in/temperature_C/value": "Temperature of the steam, °C",
+    "network/cross_pinch_kW/H2-C1": "Cross-pinch in H2-C1, kW",
+    "targets/hot_utility_kW": "Heating target, kW",
+    "balance/streams/Steam in/temperature_C/value": "Steam temperature, °C",
     "balance/chi_square": "Chi-square",
-    "balance/streams/A7/temperature_C/value": "Temperature of A7, °C",
-    "balance/streams/S3/mass_flow_kg_s/value": "Flow of S3, kg/s",
 }
+"""A case's row shows the first of these that it has."""
 
 
 def number(value):
     return f"{round(value, 3) + 0.0:,.{1 if abs(value) >= 1000 else 2}f}"
 
 
-def source(name):
-    """The last cell of the case's row in the table that credits it."""
+def is_invented(name):
+    """By the last cell of the case's row in the table that credits it."""
     for page in ("data/README.md", "tests/cases/README.md"):
         for line in (ROOT / page).read_text(encoding="utf-8").splitlines():
             cells = line.strip("| ").split(" | ")
             if line.startswith("|") and f"`{name}`" in cells[0]:
-                return cells[-1].replace("That paper's", "The crude unit paper's")
+                return cells[-1].startswith("Invented")
     raise LookupError(f"No README credits {name}.")
 
 
-def compared(name, wanted):
-    case = case_path(name)
+def compared(name):
+    case, wanted = case_path(name), expected(name)
     results = (run_cleaning(case, None) if "cleaning/cost" in wanted else pinchline.run(case, until="network")).results
-    for path, label in SHOWN.items():
-        if path in wanted:
-            yield label, number(wanted[path]["value"]), number(lookup(results, path))
-    yield "Within tolerance", len(wanted), len(wanted) - len(mismatches(results, wanted))
+    path = next(path for path in HEADLINES if path in wanted)
+    agree = f"{len(wanted) - len(mismatches(results, wanted))}/{len(wanted)}"
+    return HEADLINES[path], number(wanted[path]["value"]), number(lookup(results, path)), agree
 
 
 def steam_cycle(name):
+    """Each flow and its 95 % half-width must be within 0.001 kg/s."""
     wanted = json.loads((case_path(name) / "problem.json").read_bytes())["expected"]
     pipes = pinchline.run(case_path(name), until="balance").results["balance"]["streams"]
     pairs = {}
     for pipe, value in wanted["reconciled"].items():
         flow = pipes[pipe]["mass_flow_kg_s"]
         pairs[pipe] = [(value, flow["value"]), (wanted["half_width_95"][pipe], 1.96 * flow["sigma"])]
-    for label, pair in zip(("Flow of mFD1, kg/s", "Its 95 % half-width, kg/s"), pairs["mFD1"], strict=True):
-        yield label, *(f"{value:.3f}" for value in pair)
     gaps = [abs(want - found) for both in pairs.values() for want, found in both]
-    yield "Flows and half-widths within 0.001 kg/s", len(gaps), sum(gap <= 0.001 for gap in gaps)
+    agree = f"{sum(gap <= 0.001 for gap in gaps)}/{len(gaps)}"
+    return "Flow mFD1, kg/s", *(f"{value:.3f}" for value in pairs["mFD1"][0]), agree
 
 
-def plant_year(name):
-    case = case_path(name)
+def plant_year_rows():
+    case = case_path("plant-year")
     truth = json.loads(gzip.decompress((case / "truth.json.gz").read_bytes()))
     with tempfile.TemporaryDirectory() as folder:
         readings = Path(folder) / "readings.csv"
@@ -97,21 +85,20 @@ def plant_year(name):
     yield "Its 95th percentile, %", "under 6", f"{tail:.1f}"
 
 
-def case_rows():
-    others = {"steam-cycle-correlated": steam_cycle, "plant-year": plant_year}
-    for name in sorted(path.name for path in (ROOT / "tests" / "cases").iterdir() if path.is_dir()):
-        if name in others or (ROOT / "tests" / "cases" / name / "expected.json").is_file():
-            rows = others[name](name) if name in others else compared(name, expected(name))
-            for index, row in enumerate(rows):
-                yield (*(("", "") if index else (f"`{name}`", source(name))), *row)
+def case_rows(invented):
+    for folder in sorted((ROOT / "tests" / "cases").iterdir()):
+        name = folder.name
+        compare = steam_cycle if name == "steam-cycle-correlated" else compared
+        if (compare is steam_cycle or (folder / "expected.json").is_file()) and is_invented(name) == invented:
+            yield f"`{name}`", *compare(name)
 
 
-def stream_table_rows():
-    folder = case_path("stream-tables")
+def stream_tables():
+    folder, gaps = case_path("stream-tables"), []
     for file, hot, cold in pd.read_csv(folder / "expected.csv").to_numpy().tolist():
         found = pinchline.target(pd.read_csv(folder / file))
-        values = hot, found.hot_utility.m_as("kW"), cold, found.cold_utility.m_as("kW")
-        yield f"`{Path(file).stem}`", *map(number, values)
+        gaps.append(max(abs(found.hot_utility.m_as("kW") - hot), abs(found.cold_utility.m_as("kW") - cold)))
+    return f"Over {len(gaps)} tables, the largest difference in either target is {max(gaps):.3f} kW."
 
 
 def table(headings, rows, text_columns):
@@ -122,9 +109,12 @@ def table(headings, rows, text_columns):
 
 def page():
     """The page with its generated tables as they are today."""
+    headings = "Case", "Quantity", "Expected", "Pinchline", "Agree"
     tables = {
-        "cases": table(("Case", "Source", "Quantity", "Expected", "Pinchline"), case_rows(), 3),
-        "tables": table(("Table", "Hot, expected", "Pinchline", "Cold, expected", "Pinchline"), stream_table_rows(), 1),
+        "published": table(headings, case_rows(invented=False), 2),
+        "tables": stream_tables(),
+        "invented": table(headings, case_rows(invented=True), 2),
+        "year": table(("In `plant-year`", "Expected", "Pinchline"), plant_year_rows(), 1),
     }
     return re.sub(
         r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)",
