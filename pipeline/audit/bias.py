@@ -22,11 +22,15 @@ from .varying_load import find_spells, load_varies
 BIASED, SOUND = 3.0, 2.0
 _MOVE = 8.0
 _PROOF = 10.0
+"""The fall in score for which a meter is let move."""
 _PROOF_AT_START = 7.0
+"""The same in the first piece."""
 _SHORTLIST = 12.0
 _RIVAL = 4.0
+"""A cause whose score is within this of the best one's is named as its rival."""
 _KNOWN_FAULT = 6.0
 _REPAIR = 4.0
+"""A step repairs a meter that was wrong from the start if the balances close better after it by this much."""
 _SHOWS = 4.0
 """A day can clear a meter only if its bias would open that day's balances by this many sigmas."""
 _RETESTED = 30

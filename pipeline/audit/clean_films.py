@@ -31,6 +31,7 @@ _MOSTLY_NOISE = 0.25
 """A meter's noise moves the U found from it. A condition teaches nothing if noise is this share of its variance."""
 _PENALTY = 25.0
 _SUSTAINED = 15
+"""The days for which a U or a set of conditions must last, to stand for the clean unit."""
 _STRAIGHT = 45
 """The most days over which fouling is trusted to be straight, so that no curve in it is taken for a season."""
 _ROUNDS = 3

@@ -11,6 +11,7 @@ from .series import Days, detrend
 MATERIAL = 0.05
 """The least rise or fall worth reporting, as a share of the whole resistance 1/U."""
 SIGNIFICANT = 4.0
+"""The sigmas that a rise or a fall must reach as well."""
 _LAW_ERROR = 0.05
 """The share of a change in the clean 1/U that stays in doubt however well the law fits: it is only a power law."""
 _NEW_RATE = 0.4

@@ -61,6 +61,7 @@ class Fit:
         return replace(system, meters=tuple(meter for meter in system.meters if meter not in self.rejected))
 
     def agrees_with(self, meter: Meter) -> bool:
+        """Whether a reading that was left out lies within two sigmas of the solution, and so can be taken back."""
         found = self.estimates.variable(meter.variable)
         if found.value is None or found.sigma is None:
             return True

@@ -13,8 +13,11 @@ PHASE_CHANGE_HINT = (
     "vapour fractions, with the fluid or its latent heat."
 )
 _UNSEEN = 5e-4
+"""A gap between exact inputs of under this share is rounding, and is not mentioned."""
 _ROUNDING = 5e-3
+"""Up to this share it may come of figures typed with few digits, and is reported. Above it, it is refused."""
 _SERIOUS = 0.02
+"""A gap that is let stand is serious above this share."""
 _WORDS = {
     "mass": ("mass balance", "kg/s"),
     "energy": ("energy balance", "kW"),

@@ -1,4 +1,8 @@
-"""The mass and energy balances of a flowsheet, each written 0 = ..."""
+"""The mass and energy balances of a flowsheet, each written 0 = ...
+
+A stream table enters the same solve: each row stands as a heater or cooler between two pipes, and the duties of a
+stream's units add up to its own. A leak leaves at the outlet's temperature.
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace

@@ -17,9 +17,11 @@ from .system import Meter, System
 from .weighing import critical_value, passes
 
 MOST_ROUNDS = 8
+"""Of replacing readings and solving again."""
 _WILD = 500.0
 """A chi-square above this may come from a reading that is far outside the linear range."""
 _MOST_LEFT_OUT = 80
+"""A wild reading is sought among no more meters than this, as each costs a solve. An audit's stack seeks none."""
 _MOST_SOLVED = 6
 
 

@@ -46,6 +46,8 @@ def assign_cp(layout: Layout, draft: Draft, flows: dict[str, int], named: Mappin
     """Each pipe's cp. Unlike fluids blend by mass, which adds equations to the draft.
 
     `named` stands in for the cp of each pipe whose fluid is known by name.
+
+    A fluid with no cp has one unknown constant cp, for as far as a cp would carry on.
     """
     pipes, through = layout.pipes.values(), layout.unchanging
     enthalpies_only = any(pipe.enthalpy_flow for pipe in pipes) and not any(pipe.cp for pipe in pipes if pipe.listed)

@@ -15,7 +15,11 @@ _MOST_FACTOR = 5.0
 
 
 def choose_basis(zone: Zone, states: Sequence[FluidState]) -> None:
-    """A temperature with a vapour fraction fixes the pressure. Failing that, the phase may at least be plain."""
+    """A temperature with a vapour fraction fixes the pressure. Failing that, the phase may at least be plain.
+
+    A fluid is taken as a liquid if it is one at 1 atm or is marked 0, and as a gas at 1 atm if it cannot condense.
+    Otherwise its heat is undetermined.
+    """
     read = sorted(((state.reading.value, state) for state in states if state.reading), key=lambda pair: pair[0])
     wet = [pair for pair in read if 0 < (pair[1].fraction or 0) < 1]
     vapours, liquids = ([pair for pair in read if pair[1].fraction == label] for label in (1, 0))

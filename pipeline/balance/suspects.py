@@ -13,6 +13,7 @@ from .system import Meter
 from .weighing import critical_value, decide, likeness, passes, smallest_seen
 
 MOST_CANDIDATES = 160
+"""The readings that stand out most, which one weighing takes with half as many leaks and losses."""
 _PER_OUTLIER = 32
 _LISTED = 8
 _WORTH_NAMING = 0.01

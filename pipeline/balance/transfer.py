@@ -22,6 +22,7 @@ from .profiles import Profile, Profiles
 from .system import ONE, Equation, InletDifference, Term
 
 _FILMS_DISAGREE = 0.2
+"""The share by which the films' U may differ from the plant's own before that is reported."""
 _SAME_FACTOR = 1e-5
 
 

@@ -17,6 +17,7 @@ SEEN = 1e-9
 """The least diagonal of the Gram matrix at which the balances see a fault at all."""
 
 _MOST_FAULTS = 12
+"""In one explanation."""
 _BEAM = 24
 _SCORED = 160
 _APART = 1e-6

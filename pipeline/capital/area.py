@@ -109,6 +109,9 @@ def shell_target(cut: Intervals, spans: Array, members: Mask, borders: Array) ->
 
     `spans` has the heat at which each stream begins and ends, `members` the streams in each region between
     pinches, and `borders` the heat at the regions' ends. Regions go from cold to hot.
+
+    A stream needs the sum of the shells of its intervals, and at least one. A region needs its streams' shells less the
+    sum over its intervals, rounded up, and no fewer than its units.
     """
     needed = shells_in_series(cut.hot[1] - cut.hot[0], cut.cold[1] - cut.cold[0], cut.lmtd)
     running = np.concatenate([[0.0], np.cumsum(needed)])

@@ -16,6 +16,7 @@ _NARROW = 1e-4
 _MOST_CELLS = 200_000
 _DECIMALS = 5
 _LEAST_JUMP = 0.01
+"""The least move of the pinch, in K, that is a jump. A pinch that leaves and returns within one step is missed."""
 
 
 @dataclass(frozen=True, eq=False)

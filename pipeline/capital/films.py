@@ -19,6 +19,7 @@ Source = Literal["given", "back-calculated", "shared", "default"]
 _LEAST_SHARE = 0.05
 """No side is left with less than this share of the resistance of its best exchanger."""
 _MISFIT = 0.2
+"""A unit whose 1/U is further than this share from the fitted films' is reported."""
 
 
 @dataclass(frozen=True)

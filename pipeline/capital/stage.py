@@ -23,9 +23,12 @@ from .new_plant import ProcessArea, new_plant
 from .retrofit import retrofit_targets
 
 _MANY_STREAMS = 200
+"""With more streams than this, the sweep takes half as many steps."""
 _FEW_CURVES = 10
+"""With more curved streams than this, the sweep keeps the case's own segments."""
 _MOST_JUMP_ROWS = 5
 _FINE_TOLERANCE = 0.02
+"""Otherwise they are cut within this, in K. The threshold and the pinch jumps carry that error."""
 _ADD_H = say(
     "For area targets, give the streams a film coefficient h or the existing exchangers their areas, "
     "or set default_h under [area] in {settings}."

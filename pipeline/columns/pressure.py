@@ -19,7 +19,9 @@ from .moves import moved_streams
 from .placement import ROUNDING, cooling, pinch_temperatures
 
 _SHIFT = 50.0
+"""With no saturation data, both ends of a column are shifted by up to this, in K, either way."""
 _PRESSURE_FACTOR = 4.0
+"""With Antoine constants, the sweep runs this factor either side of today's pressure. A table gives its own range."""
 _PRESSURES = 81
 _FAR_FROM_SATURATION = 10.0
 _HALVINGS = 30

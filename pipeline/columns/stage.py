@@ -12,6 +12,7 @@ from .pressure import Dial, drives, sweep, sweep_findings
 from .stage_curve import column_curve
 
 _SAME_DUTY = 0.05
+"""The share by which the stages' condenser and reboiler duties may differ from the streams' unremarked."""
 
 
 def study_columns(case: Case, targets: Targets) -> ColumnStudy | None:

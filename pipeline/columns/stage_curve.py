@@ -19,6 +19,7 @@ from .model import ColumnCurve, CurvePoint, Feed
 _FEED = 0.03
 """A change in the net flow is a feed if it is this share of all the products. Less is rounding."""
 _TRIAL = 0.1
+"""To show what feed conditioning would save, a feed is heated and cooled by this share of the least reboiler duty."""
 _NO_SEPARATION = 1e-6
 _NOISE = 0.02
 
@@ -40,7 +41,10 @@ class _Flows:
 
 
 def column_curve(column: ColumnData) -> tuple[ColumnCurve, list[Finding]]:
-    """The curve, and the scope that it shows."""
+    """The curve, and the scope that it shows.
+
+    A side condenser or reboiler can take the least heat between its stage and that end, less the scope for less reflux.
+    """
     stages, flows = column.stages, _flows(column.stages)
     top, bottom = stages[0], stages[-1]
     distillate, bottoms = float(flows.net[0, 3]), -float(flows.net[-1, 3])

@@ -16,6 +16,7 @@ from ..streams.model import Exchanger, Network
 from ..streams.walk import Span, Walk, walk
 
 CURVE_TOLERANCE = 0.001
+"""A polynomial CP is followed through a unit to within this, in K."""
 AT_LIMIT = 0.01
 """An approach this close to its limit, in K, is at the limit: duties are typed with few digits."""
 _ROUNDING = 1e-9

@@ -19,6 +19,7 @@ from .profile import AT_LIMIT, UnitProfile, unit_profiles, walk_streams
 
 MAX_PATHS = 2000
 _OPEN_SHARE = 0.01
+"""A gap between a stream's duty and the sum of its units is more than rounding above this share."""
 
 
 def diagnose(targets: Targets, utility_curves: Mapping[str, HeatCurve] | None = None) -> Diagnosis:

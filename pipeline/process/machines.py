@@ -92,7 +92,11 @@ def power_price(case: Case) -> float | None:
 
 
 def best_heat_pump(case: Case, targets: Targets) -> Placement | None:
-    """The single heat pump across the pinch that gains most, or None where none gains."""
+    """The single heat pump across the pinch that gains most, or None where none gains.
+
+    It is as large as the grand composite curve allows outside its pockets. One that only upgrades a cheap utility to
+    replace a dear one is not searched for.
+    """
     table, half = targets.table, targets.dtmin / 2
     if not (targets.hot_utility and targets.surplus):
         return None

@@ -20,7 +20,9 @@ NO_DUTY = 1e-7
 DOUBT = 3.0
 """How many sigmas a reading may lie on the impossible side before it is taken at its word."""
 SLIGHT_CROSS = 0.5
+"""The K by which an exchanger's ends may cross, beyond their doubt, before it is left out as impossible."""
 _LINK_ROUNDING = 0.01
+"""Where a link's two totals differ by less than this share, the larger is trimmed to the smaller."""
 _CHANGES_FLUID = ("reactor", "column", "separator", "compressor", "node")
 
 
@@ -38,7 +40,10 @@ class Sorted:
 
 
 def sort_legs(case: Case, layout: Layout, values: Values) -> Sorted:
-    """Sort the legs of the units that the user drew."""
+    """Sort the legs of the units that the user drew.
+
+    A unit is idle if it has no duty, or a negative one within `DOUBT` sigmas of zero.
+    """
     real = {unit.name for unit in case.flowsheet.real_equipment}
     by_unit: dict[str, list[Leg]] = {}
     for leg in values.balance.legs:

@@ -20,6 +20,7 @@ _SAME = 1e-7
 _PILOT = 48
 _FEW = 5
 _MOST_LEVELS = 40
+"""In a large plant, only so many of the levels nearest to being the pinch are followed."""
 _CHORD = 0.5
 _REACH = 6.0
 """A level further than this many sigmas from being the pinch is never looked at again."""

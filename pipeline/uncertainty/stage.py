@@ -19,6 +19,7 @@ from .variation import Variation, is_exact
 
 SAMPLES = 2000
 _FEWER_SAMPLES = 800
+"""For a large plant, whose sigmas are then good to about 10 %."""
 _Z95 = 1.959964
 _STEP = 1e-3
 _BENT = 0.15
