@@ -9,6 +9,7 @@ from ..simulation import Block
 from .attached import Unit, agree
 
 _DEFAULT_AREA = 1.0
+"""m2. DWSIM saves this for an exchanger that was never sized, so neither it nor the U that goes with it is real."""
 _DEFAULT_U = 1000.0
 _MOST_SHELLS = 20
 """More than this in series is a slip of typing."""

@@ -1,4 +1,9 @@
-"""A backup as a simulation: its streams, its blocks, and how its run ended."""
+"""A backup as a simulation: its streams, its blocks, and how its run ended.
+
+The format has no public specification, so a figure is believed only where the file bears it out a second time.
+Flows and units that disagree refuse the file. A stream's components must add up to its flow, a block's duties to
+what its streams gain, and an exchanger's duty to U A dT. Where they do not, that figure alone is set aside.
+"""
 
 import math
 import re
