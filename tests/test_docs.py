@@ -8,10 +8,14 @@ import sys
 from typing import NamedTuple
 
 import pytest
+from pydantic import BaseModel
 from reference import ROOT
 
 from pinchline.cli.main import main
 from pinchline.extract.case.settings_file import parse_toml
+from pinchline.extract.tables import distillation_schemas, schemas
+from pinchline.extract.tables.layout import Layout
+from pinchline.model.settings import sections
 from pinchline.model.settings.sections import CASE_FORMAT
 from pinchline.runs.history.database import HISTORY_FORMAT
 from pinchline.runs.output.manifest import MANIFEST_FORMAT
@@ -114,6 +118,22 @@ def test_commands_shown_anywhere_have_the_options_shown(command, monkeypatch):
     for name, options in shown.items():
         offered = re.sub(r"\x1b\[[\d;]*m", "", command(f"pinchline {name} --help"))
         assert options <= set(re.findall(r"--[a-z-]+", offered)), name
+
+
+def test_every_setting_and_column_is_in_the_manual():
+    code = " ".join(" ".join(re.findall(r"`+([^`]+)`+", read(page))) for page in MANUAL)
+    defined = [value for module in (sections, schemas, distillation_schemas) for value in vars(module).values()]
+    settings = {
+        key for kind in defined if isinstance(kind, type) and issubclass(kind, BaseModel) for key in kind.model_fields
+    }
+    tables = [table for table in defined if isinstance(table, Layout)]
+    columns = {column.key for table in tables for column in table.columns if not column.sigma_of}
+    assert {"max_changes", "supply temperature"} <= settings | columns
+    assert {name for name in settings | columns if not re.search(rf"\b{re.escape(name)}(?!\w)", code)} == set()
+
+
+def test_the_manual_stays_under_30000_words():
+    assert sum(len(read(page).split()) for page in [ROOT / "README.md", *MANUAL]) < 30_000
 
 
 def test_format_versions_are_recorded():
