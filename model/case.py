@@ -7,6 +7,7 @@ from .distillation import ColumnData
 from .findings import Finding
 from .flowsheet import Flowsheet
 from .messages import SETTINGS_FILE, Wording
+from .plant_names import PlantNames
 from .quantities.unit_systems import SYSTEMS
 from .settings.sections import Settings
 from .utilities import Machine, Utility
@@ -33,7 +34,16 @@ class Case:
     @property
     def wording(self) -> Wording:
         """How messages are put to this case's owner."""
-        return Wording(SYSTEMS[self.settings.report.units], self.settings_place)
+        return Wording(SYSTEMS[self.settings.report.units], self.settings_place, self.names)
+
+    @property
+    def simulated(self) -> bool:
+        """Its values are a simulator's results, not readings."""
+        return self.settings.reconcile.as_given
+
+    @property
+    def names(self) -> PlantNames:
+        return PlantNames([mode.case.flowsheet for mode in self.modes] or [self.flowsheet])
 
     def main_mode_all_year(self) -> "Case":
         """The plant as if it ran in its main mode for the hours of all its modes."""

@@ -1,11 +1,11 @@
 """A message is data until it is shown: its quantities and places stay values, and a `Wording` puts it into words."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from string import Formatter
-from typing import Any, LiteralString
+from typing import Any, Literal, LiteralString
 
 from .quantities.unit_systems import SI, Unit, kind_of
 
@@ -48,7 +48,20 @@ class SettingsPlace:
     """Wherever the reader keeps the case's settings: `case.toml`, or a workbook's sheet."""
 
 
-Part = str | Amount | Place | SettingsPlace
+@dataclass(frozen=True)
+class Named:
+    """A stream, utility or unit. People are told what it is where its name says nothing, and programs get the name."""
+
+    name: str
+    role: Literal["stream", "unit"] = "stream"
+    opens: bool = False
+    """It begins a sentence."""
+
+    def __str__(self) -> str:
+        return self.name
+
+
+Part = str | Amount | Place | SettingsPlace | Named
 
 
 @dataclass(frozen=True)
@@ -97,7 +110,8 @@ def say(template: LiteralString, /, **values: Any) -> Message:
     """A message from a template in the style of `str.format`.
 
     A working unit after a number's format makes it a quantity, and brackets round the unit leave it unsaid.
-    `{settings}` is the place of the settings. A value may be a message, an amount or a place.
+    `{settings}` is the place of the settings. A value may be a message, an amount or a place. The format `stream` or
+    `unit` marks a name, and `Stream` or `Unit` one that begins a sentence.
 
     >>> gap = say("{name} runs from {low:.0f (°C)} to {high:.0f °C}. See {settings}.", name="E1", low=20, high=60)
     >>> str(gap)
@@ -123,6 +137,16 @@ def joined(pieces: Iterable[Text], separator: str = ", ") -> Message:
     return Message.of(*[part for piece in pieces for part in (separator, piece)][1:])
 
 
+def listed_names(names: Iterable[str], role: Literal["stream", "unit"] = "stream", most: int = 6) -> Message:
+    """A few streams or units, and how many more there are.
+
+    >>> str(listed_names(["S1", "S2", "S3"], most=2))
+    'S1, S2 and 1 more'
+    """
+    each = [Message.of(Named(name, role)) for name in names]
+    return joined(each[:most]) + (f" and {len(each) - most:,} more" if each[most:] else "")
+
+
 def _pieces(template: str, values: Mapping[str, Any]) -> Iterator[Message | Part]:
     formatter = Formatter()
     for literal, name, spec, _ in formatter.parse(template):
@@ -131,7 +155,9 @@ def _pieces(template: str, values: Mapping[str, Any]) -> Iterator[Message | Part
             continue
         value = formatter.get_field(name, (), values)[0]
         digits, _, unit = (spec or "").partition(" ")
-        if unit:
+        if digits.lower() in ("stream", "unit"):
+            yield Named(value, "unit" if digits.lower() == "unit" else "stream", digits.istitle())
+        elif unit:
             labelled = not unit.startswith("(")
             yield Amount(float(value), unit if labelled else unit[1:-1], digits, labelled)
         else:
@@ -140,10 +166,11 @@ def _pieces(template: str, values: Mapping[str, Any]) -> Iterator[Message | Part
 
 @dataclass(frozen=True)
 class Wording:
-    """One reader's units, and the place of that reader's settings."""
+    """One reader's units, the place of that reader's settings, and the words for the plant's names."""
 
     units: Mapping[str, Unit] = field(default_factory=lambda: SI)
     settings_place: str = SETTINGS_FILE
+    names: Callable[[Named], str] = field(default=str, compare=False)
 
     def words(self, message: Text) -> str:
         return message if isinstance(message, str) else "".join(map(self._part, message.parts))
@@ -151,6 +178,8 @@ class Wording:
     def _part(self, part: Part) -> str:
         if isinstance(part, Amount):
             return self._amount(part)
+        if isinstance(part, Named):
+            return self.names(part)
         return self.settings_place if isinstance(part, SettingsPlace) else str(part)
 
     def _amount(self, amount: Amount) -> str:

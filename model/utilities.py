@@ -3,6 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+ASSUMED = "Assumed "
+"""Begins the name of a utility that stands in for the plant's own, at an assumed price."""
+
 
 @dataclass(frozen=True)
 class Utility:

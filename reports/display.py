@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from ..model.case import Case
 from ..model.messages import SETTINGS_FILE, Text, Wording
+from ..model.plant_names import PlantNames
 from ..model.quantities.unit_systems import SI, Unit
 
 MISSING = "–"
@@ -26,15 +27,16 @@ class Display:
     currency: str = "USD"
     units: Mapping[str, Unit] = field(default_factory=lambda: SI)
     settings_place: str = SETTINGS_FILE
+    names: PlantNames = field(default_factory=PlantNames, compare=False)
 
     @classmethod
     def of(cls, case: Case) -> "Display":
         """In the case's currency and chosen units."""
-        return cls(case.settings.economics.currency, case.wording.units, case.settings_place)
+        return cls(case.settings.economics.currency, case.wording.units, case.settings_place, case.names)
 
     @property
     def wording(self) -> Wording:
-        return Wording(self.units, self.settings_place)
+        return Wording(self.units, self.settings_place, self.names)
 
     def words(self, message: Text) -> str:
         return self.wording.words(message)

@@ -64,7 +64,7 @@ def _of_figures(balances: Balances, solution: Solution) -> Iterator[Finding]:
         if solution.determined[variable] and not -_FRACTION_ROUNDING <= value <= 1 + _FRACTION_ROUNDING:
             message = (
                 f"{pipe}: its vapour fraction comes out at {value:.3g}, which is impossible. Check the latent heat "
-                "and the readings round it, or give the fraction."
+                "and the values round it, or give the fraction."
             )
             yield Finding("impossible_value", pipe, message, serious=True)
     for oil, variable in figures.estimated.items():

@@ -26,9 +26,9 @@ def loss_findings(balances: Balances, solution: Solution) -> list[Finding]:
         message = say("{name}: its {what} is {size}.", name=name, what=what, size=_with_sigma(value, sigma, unit))
         gains = known and bool(value < -2 * sigma - 1e-6)
         if not known:
-            message = f"{name}: the data do not fix its {what}. Give a value, or another reading round it."
+            message = f"{name}: the data do not fix its {what}. Give a value, or one more round it."
         elif gains:
-            message += " That is a gain. Check the readings round it."
+            message += " That is a gain. Check the values round it."
         findings.append(Finding(kind, name, message, serious=gains or not known))
     return findings
 

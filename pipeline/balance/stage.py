@@ -35,7 +35,7 @@ def first_fit(case: Case) -> Fit:
     try:
         return Fit(case)
     except NotConvergedError as failure:
-        cure = "Check the readings, units and connections there, or write ? for a reading that you doubt."
+        cure = "Check the values, units and connections there, or write ? for a value that you doubt."
         if wild := wild_reading(case):
             doubted = " or ".join(named(fault) for fault in (wild[1].fault, *wild[1].rivals[:3]))
             cure = f"They close without {doubted}. Correct that reading, or write ? for it."
@@ -94,8 +94,8 @@ def _remarks(balances: Balances, solution: Solution) -> list[Finding]:
     ]
     for pipe in (solution.system.variables[index].item for index in solution.held):
         message = (
-            f"{pipe}: the readings would make its flow negative, so it is held at zero. "
-            "Check its direction and the meters round it."
+            f"{pipe}: the balances would make its flow negative, so it is held at zero. "
+            "Check its direction and the flows round it."
         )
         findings.append(Finding("flow_at_zero", pipe, message, serious=True))
     for index, (item, quantity) in enumerate(solution.system.variables):
@@ -104,7 +104,7 @@ def _remarks(balances: Balances, solution: Solution) -> list[Finding]:
             (quantity == "cp" and value < 0) or (quantity == "temperature" and value < -273.15)
         ):
             message = (
-                f"{item}: its {quantity} comes out at {value:,.4g}, which is impossible. Check the readings round it."
+                f"{item}: its {quantity} comes out at {value:,.4g}, which is impossible. Check the values round it."
             )
             findings.append(Finding("impossible_value", item, message, serious=True))
     return findings

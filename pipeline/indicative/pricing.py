@@ -6,7 +6,7 @@ from dataclasses import replace
 from ...model.names import Names
 from ...model.quantities.unit_spellings import currency_code
 from ...model.settings.sections import CostLaw, Settings
-from ...model.utilities import Utility
+from ...model.utilities import ASSUMED, Utility
 from ..network.profile import unit_profiles
 from ..streams.model import Exchanger, Network
 from . import ladder
@@ -156,7 +156,7 @@ class Pricing:
         )
 
     def _utility(self, rung: Rung) -> Utility:
-        name = f"Assumed {rung.name if rung.name[1].isupper() else rung.name.lower()}"
+        name = ASSUMED + (rung.name if rung.name[1].isupper() else rung.name.lower())
         while name in self.own.utility or name in self.own.stream or name in self.own.duties:
             name += " utility"
         self._rungs[name] = rung

@@ -128,12 +128,12 @@ def _closest_place(unit: UnitDiagnosis) -> Text:
 
 def _approach_finding(unit: UnitDiagnosis, allowed: float) -> Finding:
     profile, worst, place = unit.profile, unit.profile.closest, _closest_place(unit)
-    hot = say("{name} ({temperature:.1f °C})", name=unit.hot, temperature=profile.hot[worst])
-    cold = say("{name} ({temperature:.1f °C})", name=unit.cold, temperature=profile.cold[worst])
+    hot = say("{name:stream} ({temperature:.1f °C})", name=unit.hot, temperature=profile.hot[worst])
+    cold = say("{name:stream} ({temperature:.1f °C})", name=unit.cold, temperature=profile.cold[worst])
     if profile.crossed:
         message = say(
-            "{name} has a temperature cross {place}: {cold} is {cross:.2f K} hotter than {hot}, which heats it. "
-            "No exchanger can do that. Check its duty, the temperatures and the order of the units on both sides.",
+            "{name:Unit} has a temperature cross {place}: {cold} is {cross:.2f K} hotter than {hot}, which heats "
+            "it. No exchanger can do that. Check its duty, the temperatures and the order of the units on both sides.",
             name=unit.name,
             place=place,
             cold=cold,
@@ -146,7 +146,7 @@ def _approach_finding(unit: UnitDiagnosis, allowed: float) -> Finding:
             message += " Its ends show no cross, so check the pressure or heating curve of each side too."
         return Finding("temperature_cross", unit.name, message, serious=True)
     message = say(
-        "{name} has an approach of {approach:.2f K} {place}, between {hot} and {cold}. "
+        "{name:Unit} has an approach of {approach:.2f K} {place}, between {hot} and {cold}. "
         "The targets allow no less than {allowed:g K}.",
         name=unit.name,
         approach=max(profile.approach, 0.0),

@@ -46,8 +46,8 @@ def added_loads(rules: Rules, sized: Sized) -> tuple[AddedLoad, ...]:
 
 def added_load_finding(load: AddedLoad) -> Finding:
     message = say(
-        "{part} rests on {load.unit} taking {load.duty:,.0f kW}, against {load.duty_today:,.0f kW} today, at no cost. "
-        'Check that it can. To limit it, give it an area or a "max duty".',
+        "{part} rests on {load.unit:unit} taking {load.duty:,.0f kW}, against {load.duty_today:,.0f kW} today, "
+        'at no cost. Check that it can. To limit it, give it an area or a "max duty".',
         part="The project" if load.share is None else f"{100 * load.share:.0f} % of the saving",
         load=load,
     )

@@ -53,8 +53,8 @@ def cross_findings(network: Network, built: dict[str, Construction], cost: dict[
     name, *others = sorted(crossed, key=lambda name: (crossed[name].hot[-1] - crossed[name].cold_out, name))
     unit, one = units[name], built[name]
     message = say(
-        "{unit.name} has a temperature cross: {unit.cold} leaves it at {cold:.0f °C}, above the {hot:.0f °C} at "
-        "which {unit.hot} leaves. It is sized as {kind} of {unit.area:,.0f m²}",
+        "{unit.name:Unit} has a temperature cross: {unit.cold:stream} leaves it at {cold:.0f °C}, above the "
+        "{hot:.0f °C} at which {unit.hot:stream} leaves. It is sized as {kind} of {unit.area:,.0f m²}",
         unit=unit,
         cold=crossed[name].cold_out,
         hot=float(crossed[name].hot[-1]),

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from ...model.alternatives import Override
 from ...model.findings import Finding, Topic
 from ...model.flowsheet import Flowsheet
-from ...model.messages import joined, say
-from ...model.names import listed
+from ...model.messages import joined, listed_names, say
 from ..indicative.pricing import Pricing, raises_steam
 from ..streams.model import Network
 from .costs_and_constraints import Rules
@@ -31,7 +30,7 @@ def reactor_findings(flowsheet: Flowsheet, today: Network, option: Option) -> It
                 reactor=reactor,
                 duty=sum(more.values()),
                 way="to" if stream.hot else "from",
-                others=listed(list(more)),
+                others=listed_names(more),
                 other=Override(leave_out=[reactor]),
             )
             yield Finding("reactor_match", reactor, message)
@@ -92,7 +91,7 @@ def _assumption_findings(pricing: Pricing, retrofit: Retrofit) -> Iterator[Findi
         return
     parts = []
     if names := [one.name for one in assumed.prices]:
-        parts.append(say("Prices are assumed for {names}: give your own in utilities.csv.", names=listed(names)))
+        parts.append(say("Prices are assumed for {names}: give your own in utilities.csv.", names=listed_names(names)))
     if assumed.cost_law:
         parts.append(say("The cost of exchangers is assumed: give new_exchanger under [economics] in {settings}."))
     opening = f"Money marked indicative rests on US figures of {assumed.year}"
@@ -124,7 +123,7 @@ def retrofit_findings(rules: Rules, pricing: Pricing, retrofit: Retrofit) -> Ite
             "The retrofit's areas rest on a default film coefficient of {h:g kW/(m2 K)} for {names}. "
             "Give each an h, since the area and its cost depend on it.",
             h=rules.settings.area.default_h,
-            names=listed(guessed),
+            names=listed_names(guessed),
         )
         yield Finding("default_h", Topic("retrofit"), message, serious=pricing.costed)
     for name in sorted(rules.impossible):

@@ -14,8 +14,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...model.messages import Message, joined, say
-from ...model.names import listed
+from ...model.messages import Message, joined, listed_names, say
 from ...model.utilities import Utility
 from ..economics import installed_cost
 from ..indicative.pricing import raises_steam
@@ -175,13 +174,13 @@ def _without_spare(network: Network, given: Network) -> Network:
 
 
 def _message(raising: bool, network: Network, loads: Mapping[str, float], sources: tuple[str, ...]) -> Message:
-    units, total = listed(list(dict.fromkeys(sources))), sum(loads.values())
+    units, total = listed_names(dict.fromkeys(sources), "unit"), sum(loads.values())
     if not raising:
         return say(
             "{total:,.0f kW} of the load on {units} could move to a cheaper utility: {names}.",
             total=total,
             units=units,
-            names=listed(list(loads)),
+            names=listed_names(loads),
         )
     levels = sorted(((network.utility[name].target_temperature, load) for name, load in loads.items()), reverse=True)
     parts = (say("{load:,.0f kW} at {level:.0f °C}", load=load, level=level) for level, load in levels)

@@ -60,7 +60,8 @@ def sort_legs(case: Case, layout: Layout, values: Values) -> Sorted:
         duty, sigma = values.duty(unit), values.balance.equipment[unit].duty.sigma or 0.0
         ends = [values.temperature(pipe) for leg in legs for pipe in (leg.inlet, leg.outlet)]
         if duty is not None and (duty <= NO_DUTY * largest or (values.sign(unit) < 0 and duty < DOUBT * sigma)):
-            result.left_out.append(Omission(unit, "It has no duty, within the uncertainty of its readings."))
+            within = ", within the uncertainty of its readings" if sigma else ""
+            result.left_out.append(Omission(unit, f"It has no duty{within}."))
             continue
         if unit in chosen or any(leg.inlet in unwanted or leg.outlet in chosen for leg in legs):
             result.left_out.append(Omission(unit, "The case's settings leave it out.", duty))
@@ -189,7 +190,7 @@ def _reversed(unit: str, legs: list[Leg]) -> Finding:
     else:
         drawn, really = ("heater", "cools") if legs[0].hot else ("cooler", "heats")
         message = f"{unit} is drawn as a {drawn} but {really} its stream, and is counted for what it does."
-    return Finding("reversed_duty", unit, f"{message} Check the readings round it.", serious=True)
+    return Finding("reversed_duty", unit, f"{message} Check the values round it.", serious=True)
 
 
 def _cross(unit: str, legs: list[Leg], values: Values) -> Finding | None:
@@ -205,8 +206,8 @@ def _cross(unit: str, legs: list[Leg], values: Values) -> Finding | None:
         if above is not None and below is not None and below - above > SLIGHT_CROSS + DOUBT * sigma:
             message = say(
                 "{unit}: the cold {cold_end} ({below:.1f °C}) is above the hot {hot_end} ({above:.1f °C}), which "
-                "is thermodynamically impossible. Check the readings on {cold_pipe} and {hot_pipe}. Its heat is "
-                "left out of the targets.",
+                "is thermodynamically impossible. Check the temperatures of {cold_pipe} and {hot_pipe}. Its heat "
+                "is left out of the targets.",
                 unit=unit,
                 cold_end=cold_end,
                 below=below,

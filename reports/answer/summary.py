@@ -14,11 +14,11 @@ from ..retrofit.pricing_advice import how_to_price
 from ..retrofit.results import folder_of, name_of
 from ..retrofit.words import (
     beyond_target,
-    in_brief,
     money_in_brief,
     payback_range,
     warnings_in_brief,
 )
+from ..retrofit.works import in_brief
 from .topic import apart_from_project, yearly_crossings
 
 OFFENDERS_SHOWN = 5
@@ -50,7 +50,7 @@ def _balance(analysis: Analysis) -> Iterator[Line]:
         verdict = "the readings agree" if balance.passed else "the readings DISAGREE"
         test = f"chi-square {balance.chi_square:.2f}, degrees of freedom {balance.degrees_of_freedom}"
         yield "Balance", f"{verdict} ({test})"
-    elif balance.pipes and analysis.case.settings.reconcile.as_given:
+    elif balance.pipes and analysis.case.simulated:
         yield "Balance", "taken as the simulator gave it"
     elif balance.pipes:
         yield "Balance", "solved, with no spare reading to check it"
@@ -83,8 +83,8 @@ def _targets(analysis: Analysis, display: Display) -> Iterator[Line]:
     yield "Pinch", f"{where}, at dTmin {text('temperature_difference', targets.dtmin)}"
     if diagnosis is None:
         return
-    terms = [(unit.name, unit.cross_pinch) for unit in diagnosis.units]
-    terms += [(f"mixing in {stream}", heat) for stream, heat in diagnosis.mixing.items()]
+    terms = [(display.names.unit(unit.name), unit.cross_pinch) for unit in diagnosis.units]
+    terms += [(f"mixing in {display.names.stream(stream)}", heat) for stream, heat in diagnosis.mixing.items()]
     worst = sorted((term for term in terms if term[1] > 1e-6), key=lambda term: -term[1])[:OFFENDERS_SHOWN]
     yield "Across the pinch" if pinches else "Over the target", spread("power", diagnosis.excess, "excess")
     if worst:
@@ -116,7 +116,10 @@ def _year(year: Year, display: Display) -> Iterator[Line]:
     yield "Hot utility", f"{hot_now}target {display.plus_minus('energy', year.target.heating, sigmas['hot_target'])}"
     yield "Cold utility", f"{cold_now}target {display.plus_minus('energy', year.target.cooling, sigmas['cold_target'])}"
     if worst := [term for term in yearly_crossings(year) if term.heat > 0][:OFFENDERS_SHOWN]:
-        yield "Worst offenders", ", ".join(f"{term.name} ({text('energy', term.heat)})" for term in worst)
+        yield (
+            "Worst offenders",
+            ", ".join(f"{display.names.unit(term.name)} ({text('energy', term.heat)})" for term in worst),
+        )
     if year.saving is not None:
         saving = display.plus_minus("money", year.saving, sigmas["saving"])
         yield "Saving at target", f"{saving} a year, over all {text('hours', year.hours)}"

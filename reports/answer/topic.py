@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Container, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from ...model.findings import Finding
@@ -16,13 +16,15 @@ from ..outline import OPENING, ReportTopic, Section
 from ..retrofit.indicative import as_shown, assumed, break_even
 from ..retrofit.pricing_advice import how_to_price
 from ..retrofit.words import (
-    Work,
     beyond_target,
-    in_brief,
     money_in_brief,
     payback_range,
     warnings_in_brief,
 )
+from ..retrofit.works import in_brief
+from .first_screen import Briefly, briefly
+
+_AIM_LINES = 3
 
 
 @dataclass(frozen=True)
@@ -48,8 +50,10 @@ class Answer:
     credits: tuple[Offender, ...] = ()
     by_level: bool = False
     """The saving counts a change in the mix of utilities, as well as in their total."""
-    works: tuple[Work, ...] = ()
+    brief: Briefly = field(default_factory=Briefly)
     """What the recommended project builds."""
+    aim_lines: int = 0
+    """The lines for its purpose, where it is a project on utilities."""
     beyond_target: bool = False
     how_to_price: str = ""
     in_doubt: bool = False
@@ -83,6 +87,7 @@ def view(analysis: Analysis, display: Display) -> Answer:
     retrofit = analysis.retrofit and as_shown(analysis.retrofit)
     opportunities = retrofit.opportunities if retrofit else ()
     best = retrofit and retrofit.recommended
+    aim_lines = _AIM_LINES * any(one.project is best for one in opportunities)
     return Answer(
         statuses,
         findings,
@@ -90,7 +95,8 @@ def view(analysis: Analysis, display: Display) -> Answer:
         offenders,
         credits,
         by_level=bool(levels and levels.by_price),
-        works=tuple(in_brief(retrofit.today, best, display)) if retrofit and best else (),
+        brief=briefly(in_brief(retrofit.today, best, display) if retrofit and best else (), aim_lines),
+        aim_lines=aim_lines,
         beyond_target=not year and beyond_target(analysis),
         how_to_price=how_to_price(analysis.case),
         in_doubt=doubted,

@@ -1,103 +1,139 @@
-"""A layered layout, top to bottom. Rows of units alternate with rows of pipe labels, so each label has its own room."""
+"""A layered layout, left to right. Columns of units alternate with columns of pipe labels, so each has its own room."""
 
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-_SPACE = 12.0
-_PORT_PITCH = 14.0
+_SPACE = 10.0
+_PORT_PITCH = 12.0
 _SWEEPS = 6
-_SHELF = 940.0
+_TRAIN_GAP = 26.0
 
 
 @dataclass(eq=False)
 class Box:
-    """Room for a unit, a label or a passing pipe. Pipes run down `x`; the box reaches left and right of it."""
+    """Room for a unit, a label or a passing pipe. Pipes run along `y`; the box reaches up and down from it."""
 
-    left: float = 2.0
-    right: float = 2.0
-    height: float = 0.0
-    row: int = 0
-    x: float = 0.0
-    top: float = 0.0
-    bottom: float = 0.0
-    above: list["Box"] = field(default_factory=list)
-    below: list["Box"] = field(default_factory=list)
+    up: float = 1.0
+    down: float = 1.0
+    width: float = 0.0
+    column: int = 0
+    y: float = 0.0
+    left: float = 0.0
+    right: float = 0.0
+    before: list["Box"] = field(default_factory=list)
+    after: list["Box"] = field(default_factory=list)
+
+    @property
+    def x(self) -> float:
+        return (self.left + self.right) / 2
 
     def port(self, neighbour: "Box") -> float:
         """Where the pipe to this neighbour meets the box."""
-        side = self.above if neighbour.row < self.row else self.below
-        return self.x + (side.index(neighbour) - (len(side) - 1) / 2) * _PORT_PITCH
+        side = self.before if neighbour.column < self.column else self.after
+        return self.y + (side.index(neighbour) - (len(side) - 1) / 2) * _PORT_PITCH
 
 
 @dataclass(eq=False)
 class Link:
-    """A pipe. `chain` is the boxes that it passes, from the top down."""
+    """A pipe. `chain` is the boxes that it passes, in the order of its flow."""
 
     source: Box | None
     destination: Box | None
     label: Box
-    upward: bool = False
+    feed: bool = False
+    """It comes in from the left edge, however far on its unit stands."""
+    recycle: bool = False
+    """It leaves its unit to the right like any other pipe, turns, and enters an earlier unit from the left."""
+    upstream: "Link | None" = None
+    """The pipe that this one continues, if it leaves a side of an exchanger."""
     chain: list[Box] = field(default_factory=list)
 
 
-def half_width(ports: int) -> float:
-    """Half the width of a symbol with this many pipes on one face."""
-    return max(17.0, ports * _PORT_PITCH / 2 + 3)
+def half_height(unit: Box) -> float:
+    """Half the height of a symbol that has room for its pipes."""
+    return max(16.0, max(len(unit.before), len(unit.after)) * _PORT_PITCH / 2 + 3)
 
 
 def rank(units: list[Box], links: list[Link]) -> None:
-    """Give each box its row and neighbours. Pipes early in `links` are the last to be turned upward."""
+    """Give each box its column and neighbours. `links` are in flow order.
+
+    A pipe runs leftward where it goes back to an exchanger that has been placed for its other side. What it then flows
+    on to stands to the right of where it came from, so that the products still come last.
+    """
     after: dict[Box, list[Box]] = {unit: [] for unit in units}
     before: dict[Box, list[Box]] = {unit: [] for unit in units}
+    turned_at: dict[Link | None, Box] = {}
+
+    def put_in_order(first: Box, second: Box) -> bool:
+        if possible := not _reaches(after, second, first):
+            after[first].append(second)
+            before[second].append(first)
+        return possible
+
     for link in links:
-        if link.source and link.destination:
-            link.upward = _reaches(after, link.destination, link.source)
-            upper, lower = (link.destination, link.source) if link.upward else (link.source, link.destination)
-            after[upper].append(lower)
-            before[lower].append(upper)
+        if not (link.source and link.destination):
+            continue
+        if link.recycle:
+            put_in_order(link.destination, link.source)
+        elif not put_in_order(link.source, link.destination):
+            turned_at[link] = turned_at.get(link.upstream, link.source)
+        elif link.upstream in turned_at and not put_in_order(turned_at[link.upstream], link.destination):
+            turned_at[link] = turned_at[link.upstream]
     waiting = {unit: len(before[unit]) for unit in units}
     order = [unit for unit in units if not waiting[unit]]
     for unit in order:
-        unit.row = max((other.row + 2 for other in before[unit]), default=1)
+        unit.column = max((other.column + 2 for other in before[unit]), default=1)
         for other in after[unit]:
             waiting[other] -= 1
             if not waiting[other]:
                 order.append(other)
+    fed = {link.destination for link in links if link.feed}
     for unit in reversed(order):
-        if len(after[unit]) > len(before[unit]):
-            unit.row = min(other.row for other in after[unit]) - 2
+        if len(after[unit]) > len(before[unit]) and unit not in fed:
+            unit.column = min(other.column for other in after[unit]) - 2
     for link in links:
-        upper, lower = (link.destination, link.source) if link.upward else (link.source, link.destination)
-        first = upper.row + 1 if upper else lower.row - 1 if lower else 0
-        between = [Box(row=row) for row in range(first, lower.row if lower else first + 1)]
-        link.label.row = first
-        link.chain = [box for box in (upper, link.label, *between[1:], lower) if box]
-        for one, other in pairwise(link.chain):
-            one.below.append(other)
-            other.above.append(one)
+        link.chain = _chain(link)
+        for pair in pairwise(link.chain):
+            one, other = sorted(pair, key=lambda box: box.column)
+            one.after.append(other)
+            other.before.append(one)
+
+
+def _chain(link: Link) -> list[Box]:
+    source, destination = link.source, link.destination
+    if source is None or destination is None:
+        last = source.column + 1 if source else destination.column - 1 if destination else 0
+        columns = list(range(0 if link.feed else last, last + 1))
+    elif link.recycle and destination.column < source.column:
+        columns = list(range(source.column + 1, destination.column - 2, -1))
+    else:
+        step = 1 if source.column < destination.column else -1
+        columns = list(range(source.column + step, destination.column, step))
+    boxes = [Box(column=column) for column in columns]
+    turns = bool(source and destination and len(columns) > 1 and columns[0] > source.column > destination.column)
+    # A recycle's first and last boxes are where it turns, so its label takes the next one that is among labels.
+    link.label.column, boxes[2 * turns] = columns[2 * turns], link.label
+    return [box for box in (source, *boxes, destination) if box]
 
 
 def place(links: list[Link], margin: float) -> tuple[float, float]:
-    """Position every box, with unconnected parts side by side while they fit. Returns the far corner."""
+    """Position every box, with trains that share no unit one under another. Returns the far corner."""
     seen: set[Box] = set()
-    x, y, right, bottom = margin, margin, 0.0, 0.0
+    top, right = margin, 0.0
     for link in links:
         if link.label in seen:
             continue
-        part, stack = [], [link.label]
+        train, stack = [], [link.label]
         while stack:
             if (box := stack.pop()) not in seen:
                 seen.add(box)
-                part.append(box)
-                stack += reversed(box.above + box.below)
-        width, height = _arrange(part)
-        if x > margin and x + width > max(_SHELF, right):
-            x, y = margin, bottom + 3 * _SPACE
-        for box in part:
-            box.x, box.top, box.bottom = box.x + x, box.top + y, box.bottom + y
-        right, bottom = max(right, x + width), max(bottom, y + height)
-        x += width + 3 * _SPACE
-    return right, bottom
+                train.append(box)
+                stack += reversed(box.before + box.after)
+        width, height = _arrange(train)
+        for box in train:
+            box.y, box.left, box.right = box.y + top, box.left + margin, box.right + margin
+        right, top = max(right, margin + width), top + height + _TRAIN_GAP
+    return right, top - _TRAIN_GAP
 
 
 def _reaches(after: dict[Box, list[Box]], start: Box, goal: Box) -> bool:
@@ -109,46 +145,48 @@ def _reaches(after: dict[Box, list[Box]], start: Box, goal: Box) -> bool:
     return goal in seen
 
 
-def _arrange(part: list[Box]) -> tuple[float, float]:
-    by_row: dict[int, list[Box]] = {}
-    for box in part:
-        by_row.setdefault(box.row, []).append(box)
-    rows = [by_row[row] for row in sorted(by_row)]
-    for row in rows:
-        _pack(row, [0.0] * len(row))
+def _arrange(train: list[Box]) -> tuple[float, float]:
+    by_column: dict[int, list[Box]] = {}
+    for box in train:
+        by_column.setdefault(box.column, []).append(box)
+    columns = [by_column[column] for column in sorted(by_column)]
+    for column in columns:
+        _pack(column, [0.0] * len(column))
     for sweep in range(2 * _SWEEPS):
-        down = sweep % 2 == 0
-        for row in rows if down else reversed(rows):
+        onward = sweep % 2 == 0
+        for column in columns if onward else reversed(columns):
             wish = {}
-            for box in row:
-                near = (box.above if down else box.below) or box.above + box.below
-                wish[box] = sum(other.port(box) for other in near) / len(near) if near else box.x
+            for box in column:
+                near = (box.before if onward else box.after) or box.before + box.after
+                wish[box] = sum(other.port(box) for other in near) / len(near) if near else box.y
             if sweep < 2 * _SWEEPS - 3:
-                row.sort(key=wish.__getitem__)
-            _pack(row, [wish[box] for box in row])
-            for box in row:
-                box.above.sort(key=lambda other: other.x)
-                box.below.sort(key=lambda other: other.x)
-    for box in part:
-        box.above.sort(key=lambda other: other.x)
-        box.below.sort(key=lambda other: other.x)
-    left, y = min(box.x - box.left for box in part), 0.0
-    for row in rows:
-        bottom = y + max(box.height for box in row)
-        for box in row:
-            box.top, box.bottom = y, bottom
-        sideways = max((abs(box.port(other) - other.port(box)) for box in row for other in box.below), default=0.0)
-        y = bottom + min(60.0, 4 + 1.8 * sideways**0.5)
-    for box in part:
-        box.x -= left
-    return max(box.x + box.right for box in part), y
+                column.sort(key=wish.__getitem__)
+            _pack(column, [wish[box] for box in column])
+            _sort_ports(column)
+    _sort_ports(train)
+    top, x = min(box.y - box.up for box in train), 0.0
+    for column in columns:
+        right = x + max(box.width for box in column)
+        for box in column:
+            box.left, box.right = x, right
+        rise = max((abs(box.port(other) - other.port(box)) for box in column for other in box.after), default=0.0)
+        x = right + min(44.0, 2 + 1.8 * rise**0.5)
+    for box in train:
+        box.y -= top
+    return x, max(box.y + box.down for box in train)
 
 
-def _pack(row: list[Box], wishes: list[float]) -> None:
+def _sort_ports(boxes: list[Box]) -> None:
+    for box in boxes:
+        box.before.sort(key=lambda other: other.y)
+        box.after.sort(key=lambda other: other.y)
+
+
+def _pack(column: list[Box], wishes: list[float]) -> None:
     """The positions nearest to the wishes that keep the order and leave no overlap: pool adjacent violators."""
     offsets = [0.0]
-    for one, other in pairwise(row):
-        offsets.append(offsets[-1] + one.right + _SPACE + other.left)
+    for one, other in pairwise(column):
+        offsets.append(offsets[-1] + one.down + _SPACE + other.up)
     pools: list[tuple[float, int]] = []
     for wish, offset in zip(wishes, offsets, strict=True):
         total, count = wish - offset, 1
@@ -157,5 +195,5 @@ def _pack(row: list[Box], wishes: list[float]) -> None:
             total, count = total + more, count + others
         pools.append((total, count))
     shifts = [total / count for total, count in pools for _ in range(count)]
-    for box, offset, shift in zip(row, offsets, shifts, strict=True):
-        box.x = offset + shift
+    for box, offset, shift in zip(column, offsets, shifts, strict=True):
+        box.y = offset + shift

@@ -21,13 +21,14 @@ def worded_tables(analysis: Analysis, display: Display) -> dict[str, Table]:
     if not applies(analysis):
         return {}
     rows = view(analysis, display).rows
+    ranked = {"readings by share of variance": [row.readings for row in rows]}
     return {
         "provenance": {
             "name": [row.item for row in rows],
             "quantity": [row.quantity for row in rows],
             "status": ["replaced" if row.replaced else "calculated" for row in rows],
             "found": [row.source for row in rows],
-            "readings by share of variance": [row.readings for row in rows],
+            **({} if analysis.case.simulated and not analysis.balance.quality.meters else ranked),
         }
     }
 

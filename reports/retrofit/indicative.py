@@ -53,7 +53,8 @@ def break_even(money: Indicative | None, display: Display) -> str:
     if money is None or money.break_even_price is None:
         return ""
     needed, taken = (display.text("energy_price", price) for price in (money.break_even_price, money.price))
-    return f"It breaks even with {money.break_even_utility} at {needed}, against the {taken} used."
+    utility = display.names.stream(money.break_even_utility or "")
+    return f"It breaks even with {utility} at {needed}, against the {taken} used."
 
 
 def indicative_keys(money: Indicative | None) -> dict[str, Any] | None:

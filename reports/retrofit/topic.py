@@ -13,9 +13,12 @@ from ..outline import NETWORK, ReportTopic, Section
 from .data_sheets import project_sheets
 from .figures import MOST_UNITS_DRAWN, before_and_after, options_chart
 from .indicative import as_shown, assumed, break_even
+from .operation import operation
+from .places import is_release, listed
 from .pricing_advice import how_to_price
 from .results import folder_of, mode_folders, results, tables
-from .words import Work, headline, is_release, listed, operation, payback_range, works
+from .words import payback_range
+from .works import Work, headline, works
 
 
 @dataclass(frozen=True)
@@ -28,8 +31,9 @@ class UnitRow:
     area_before: float | None
     area_after: float | None
     worked: bool
-    unknown: tuple[str, ...]
-    """The temperatures that belong to an assumed utility."""
+    unknown_before: tuple[str, ...]
+    """The temperatures that belong to a utility of which nothing is known."""
+    unknown_after: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,8 @@ class Project:
     mode: str
     """The mode of its drawings and its table of units, if there are several."""
     folders: dict[str, str]
+    renamed: list[str]
+    """The streams that its works speak of by the units that they join."""
 
 
 @dataclass(frozen=True)
@@ -145,11 +151,13 @@ def _project(analysis: Analysis, retrofit: Retrofit, number: int, display: Displ
     releases = {unit.name for unit in today.exchangers if is_release(today, unit)}
     rows = [
         UnitRow(
-            name, before.get(name), after.get(name), had.get(name), has.get(name), name in worked, _unknown(today, unit)
+            name, before.get(name), after.get(name), had.get(name), has.get(name), name in worked,
+            _unknown(today, before.get(name)), _unknown(today, after.get(name)),
         )
-        for name, unit in (before | after).items()
+        for name in before | after
         if name not in releases
-    ]
+    ]  # fmt: skip
+    sides = [side for unit in drawn.network.exchangers if unit.name in worked for side in (unit.hot, unit.cold)]
     return Project(
         number,
         option,
@@ -165,11 +173,12 @@ def _project(analysis: Analysis, retrofit: Retrofit, number: int, display: Displ
         break_even(option.indicative, display),
         mode,
         mode_folders(retrofit, option),
+        [name for name in dict.fromkeys(sides) if name in drawn.network.stream and display.names.meaning(name)],
     )
 
 
-def _unknown(network: Network, unit: UnitDiagnosis) -> tuple[str, ...]:
-    sides = {unit.hot: ("hot_in", "hot_out"), unit.cold: ("cold_in", "cold_out")}
+def _unknown(network: Network, unit: UnitDiagnosis | None) -> tuple[str, ...]:
+    sides = {unit.hot: ("hot_in", "hot_out"), unit.cold: ("cold_in", "cold_out")} if unit else {}
     return tuple(key for one in network.utilities if one.assumed for key in sides.get(one.name, ()))
 
 

@@ -11,7 +11,7 @@ import pinchline
 from pinchline.pipeline.retrofit.appraisal import beaten_by
 from pinchline.pipeline.retrofit.model import AddedLoad
 from pinchline.reports.display import Display
-from pinchline.reports.retrofit.words import moved_temperatures
+from pinchline.reports.retrofit.operation import moved_temperatures
 from pinchline.reports.study_page import render_report
 
 CRUDE_TRAIN = Path(__file__).parents[2] / "faults" / "retrofit" / "crude-train"

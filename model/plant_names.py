@@ -1,0 +1,182 @@
+"""Streams, units and utilities as an engineer would speak of them, where their own names say nothing.
+
+A name such as `MSTR-009` gives way to the units that the stream joins. One that a reader of exports made up, such as
+`C-1:reboiler`, is put into words. Any other name stays as it is. Only sentences use these: tables, results and written
+cases keep the names that the case gives.
+"""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from .flowsheet import HEAT_TRANSFER_TYPES, Flowsheet, Pipe, Port, own_name
+from .messages import Named
+from .readings import Reading
+from .utilities import ASSUMED
+
+_GENERIC = {
+    "mstr", "str", "strm", "stream", "mat", "material", "matstream", "materialstream", "line", "pipe", "flow", "copy",
+    "corrente", "corriente", "courant", "strom", "stroom",
+}  # fmt: skip
+"""What simulators, and people, put before a stream's number."""
+_FORMULAS = {"h2", "n2", "o2", "h2o", "h2s", "co2", "so2", "no2", "nh3", "ch4", "c2h4", "c2h6", "c3h6", "c3h8"}
+_SHORTEST_WORD = 3
+"""Fewer letters beside a number are a prefix, as in S12. Alone, two are an abbreviation, as FG is."""
+_INTRODUCED = {"reactor": ("react",), "column": ("column", "tower"), "compressor": ("comp", "turb", "expan")}
+"""The types that are said before a unit's name, unless the name has one of these."""
+_ASSUMED_AS = {"furnace": "furnace heat"}
+
+
+def says_nothing(name: str) -> bool:
+    """Whether a stream's name is only a number or a letter, with or without a prefix.
+
+    >>> [name for name in ("MSTR-009", "S12", "7", "R1.53", "B", "FG", "CO2", "Feed 2") if not says_nothing(name)]
+    ['FG', 'CO2', 'Feed 2']
+    """
+    words = [word for word in re.findall(r"[^\W\d_]+", name.casefold()) if word not in _GENERIC]
+    if name.casefold() in _FORMULAS or not all(word.isascii() for word in words):
+        return False
+    shortest = _SHORTEST_WORD if any(map(str.isdigit, name)) else 2
+    return all(len(word) < shortest for word in words)
+
+
+class PlantNames:
+    """The words for each name. With modes there is a flowsheet for each, and the first that has a name speaks."""
+
+    def __init__(self, flowsheets: Sequence[Flowsheet] = ()) -> None:
+        self._flowsheets = flowsheets
+
+    def __call__(self, named: Named) -> str:
+        words = self.unit(named.name) if named.role == "unit" else self.stream(named.name)
+        return words[0].upper() + words[1:] if named.opens and words != named.name else words
+
+    def stream(self, name: str) -> str:
+        """A process stream or a utility."""
+        if name in self._pipes:
+            return self._pipes[name]
+        if name.startswith(ASSUMED):
+            return _ASSUMED_AS.get(
+                kind := name.removeprefix(ASSUMED), kind.replace("steam raising", "steam generation")
+            )
+        if (owner := own_name(name)) != name:
+            fed = self._types.get(owner, "reactor") != "reactor"
+            return f"the {'feed to' if fed else 'contents of'} {_introduced(owner, self._types.get(owner))}"
+        if name in self._types and self._types[name] in HEAT_TRANSFER_TYPES and ":" not in name:
+            return f"the stream through {name}"
+        return f"stream {name}" if name.isdigit() else self._part(name)
+
+    def unit(self, name: str) -> str:
+        if (owner := own_name(name)) == name:
+            return self._part(name)
+        service = {"heater": "heating", "cooler": "cooling"}.get(self._types.get(name, ""), "duty")
+        return f"the {service} of {_introduced(owner, self._types.get(owner))}"
+
+    def label(self, name: str) -> str:
+        """For a table, where a stream keeps its own name.
+
+        >>> PlantNames().label("Assumed MP steam raising"), PlantNames().label("S12")
+        ('MP steam generation (assumed)', 'S12')
+        """
+        return f"{self(Named(name, opens=True))} (assumed)" if name.startswith(ASSUMED) else name
+
+    def meaning(self, name: str) -> str:
+        """What a stream is, or nothing where its name says as much."""
+        return "" if (words := self.stream(name)) in (name, f"stream {name}") else words
+
+    def _part(self, name: str) -> str:
+        owner, _, part = name.rpartition(":")
+        return f"the {part} of {owner}" if owner and part.endswith(("reboiler", "condenser", " duty")) else name
+
+    @cached_property
+    def _types(self) -> dict[str, str]:
+        return {unit.name: unit.type for sheet in self._flowsheets[::-1] for unit in sheet.real_equipment}
+
+    @cached_property
+    def _pipes(self) -> dict[str, str]:
+        """Every stream that has a name of its own, with its words."""
+        named: dict[str, str] = {}
+        for sheet in self._flowsheets[::-1]:
+            own = [pipe.name for pipe in sheet.pipes if pipe.listed]
+            own += [one.name for one in sheet.declared if ":" not in one.name and not one.name.isdigit()]
+            named |= {name: name for name in own} | _Routes(sheet).described()
+        return named
+
+
+def _introduced(name: str, kind: str | None) -> str:
+    known = kind not in _INTRODUCED or any(stem in name.casefold() for stem in _INTRODUCED[kind or ""])
+    return name if known else f"the {kind} {name}"
+
+
+class _Routes:
+    """Where each pipe's fluid comes from, and where it is going."""
+
+    def __init__(self, flowsheet: Flowsheet) -> None:
+        self.pipes = [pipe for pipe in flowsheet.pipes if pipe.listed]
+        self.types: dict[str, str] = {unit.name: unit.type for unit in flowsheet.equipment}
+        self.inlets: dict[Port | None, list[Pipe]] = defaultdict(list)
+        self.outlets: dict[Port | None, list[Pipe]] = defaultdict(list)
+        for pipe in (pipe for pipe in self.pipes if pipe.mass_flow != Reading(0.0)):
+            self.inlets[pipe.destination].append(pipe)
+            self.outlets[pipe.source].append(pipe)
+
+    def described(self) -> dict[str, str]:
+        """Each pipe whose name says nothing. No two get the same words."""
+        mute = [pipe for pipe in self.pipes if says_nothing(pipe.name)]
+        found = {pipe.name: self._words(pipe, False) for pipe in mute}
+        counts = Counter(found.values())
+        found |= {pipe.name: self._words(pipe, True) for pipe in mute if counts[found[pipe.name]] > 1}
+        counts = Counter(found.values())
+        return {name: f"{words} ({name})" if counts[words] > 1 else words for name, words in found.items()}
+
+    def _words(self, pipe: Pipe, with_route: bool) -> str:
+        first, passed = self._first(pipe), list(self._onward(pipe))
+        if not (first.source or passed):
+            return f"stream {pipe.name}" if pipe.name.isdigit() else pipe.name
+        end = passed[-1] if passed and not self._passes(passed[-1]) else None
+        served = next((port for port in passed if self.types[port.unit] in HEAT_TRANSFER_TYPES), None)
+        noun = self._outlet(first) if first.source else "feed" if end else "stream"
+        if noun == "stream" and end and self.types[end.unit] in ("reactor", "column"):
+            noun = "feed"
+        via = (served or next(iter(passed), None)) if with_route or not end else None
+        places = (("from", first.source), ("through", via if via != end else None), ("to", end))
+        return f"the {noun} " + " ".join(f"{word} {self._unit(port)}" for word, port in places if port)
+
+    def _unit(self, port: Port) -> str:
+        return _introduced(own_name(port.unit), self.types[port.unit])
+
+    def _first(self, pipe: Pipe) -> Pipe:
+        """The pipe that this one continues, through valves and a simulator's recycle blocks."""
+        seen = {pipe.name}
+        while (port := pipe.source) and self.types[port.unit] in ("valve", "node"):
+            if len(self.inlets[port]) != 1 or len(self.outlets[port]) != 1 or self.inlets[port][0].name in seen:
+                break
+            pipe = self.inlets[port][0]
+            seen.add(pipe.name)
+        return pipe
+
+    def _onward(self, pipe: Pipe) -> Iterator[Port]:
+        """The units that the fluid passes, as far as one that it is fed to."""
+        seen: set[Port] = set()
+        while (port := pipe.destination) and port not in seen:
+            seen.add(port)
+            yield port
+            if not self._passes(port):
+                return
+            pipe = self.outlets[port][0]
+
+    def _passes(self, port: Port) -> bool:
+        return self.types[port.unit] not in (*_INTRODUCED, "separator") and len(self.outlets[port]) == 1
+
+    def _outlet(self, pipe: Pipe) -> str:
+        """What this outlet of its unit is called."""
+        kind, others = self.types[pipe.source.unit if pipe.source else ""], self.outlets[pipe.source]
+        if kind == "reactor":
+            return "effluent"
+        if kind == "separator" and pipe.vapour_fraction in (0, 1):
+            return "vapour" if pipe.vapour_fraction else "liquid"
+        known = [one.temperature.value for one in others if isinstance(one.temperature, Reading)]
+        if kind == "column" and isinstance(pipe.temperature, Reading) and len(known) == len(others) > 1:
+            own, low, high = pipe.temperature.value, min(known), max(known)
+            return "stream" if low == high else {low: "overhead", high: "bottoms"}.get(own, "side draw")
+        return "stream"
