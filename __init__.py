@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from .runs.rating import Rating
     from .runs.study import Study
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["InputError", "__version__", "audit", "design", "rate", "run", "sweep", "target"]
 
 

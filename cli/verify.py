@@ -19,17 +19,23 @@ def verify(
         Path | None, typer.Option(metavar="PATH", help="The case, if it has moved away from its results.")
     ] = None,
 ) -> None:
-    """Run a study again and say what differs. Exits with 0 if nothing does, and 1 otherwise."""
+    """Run a study again and say what differs. Exits with 0 if only rounding does, and 1 otherwise."""
+    remarks: list[str] = []
     with progress(f"Verifying {folder}"):
         from ..runs.verify import verify_folder
 
-        differences = verify_folder(folder, case)
-    if not differences:
+        differences = verify_folder(folder, case, remarks.append)
+    if differences:
+        say(f"{folder} differs from a new run:", "bold")
+    elif remarks:
+        say(f"{folder}: verified. The inputs, settings and results are the same.", "green")
+    else:
         say(f"{folder}: verified. The inputs, settings, versions and outputs are the same.", "green")
-        return
-    say(f"{folder} differs from a new run:", "bold")
     for line in differences[:LINES_SHOWN]:
         say(f"  {line}")
     if len(differences) > LINES_SHOWN:
         say(f"  ... and {len(differences) - LINES_SHOWN} more.")
-    raise typer.Exit(DIFFERENT)
+    for line in remarks:
+        say(line)
+    if differences:
+        raise typer.Exit(DIFFERENT)

@@ -9,19 +9,21 @@ otherwise by the next run.
 import os
 import shutil
 import tempfile
+import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, Timeout
 
 from ...model.findings import InputError
 from .manifest import MANIFEST, digest, file_digest, manifest_bytes, place_in, read_manifest
 
 WORKING = ".pinchline-writing"
 LOCK_SECONDS = 60
+_RETRY_SECONDS = 0.05
 
 
 def write_folder(
@@ -68,12 +70,32 @@ def was_interrupted(out: Path) -> bool:
 
 @contextmanager
 def _only_writer(out: Path) -> Iterator[None]:
-    key = digest(os.fsencode(Path.home()) + os.fsencode(os.path.normcase(out)))[:24]
+    """Hold the folder's lock, a file in the temporary folder that is removed afterwards.
+
+    A process that had opened the file just before its removal would hold a lock that nobody else sees. So the file is
+    opened and removed only under a second lock, the gate, of which a user has one and which is held for an instant.
+    """
+    gate, own = _lock(Path.home()), _lock(Path.home(), out)
+    deadline = time.monotonic() + LOCK_SECONDS
+    while not own.is_locked:
+        with suppress(Timeout), gate.acquire(timeout=LOCK_SECONDS):
+            own.acquire(timeout=0)
+        if not own.is_locked:
+            if time.monotonic() >= deadline:
+                raise InputError(f"{out}: another run is writing here. Wait for it, or choose another.")
+            time.sleep(_RETRY_SECONDS)
     try:
-        with FileLock(Path(tempfile.gettempdir()) / f"pinchline-{key}.lock", timeout=LOCK_SECONDS):
-            yield
-    except Timeout:
-        raise InputError(f"{out}: another run is writing here. Wait for it, or choose another.") from None
+        yield
+    finally:
+        with suppress(OSError), gate.acquire(timeout=LOCK_SECONDS):
+            own.release()
+            os.unlink(own.lock_file)
+        own.release()
+
+
+def _lock(*paths: Path) -> BaseFileLock:
+    key = digest(b"".join(os.fsencode(os.path.normcase(path)) for path in paths))[:24]
+    return FileLock(Path(tempfile.gettempdir()) / f"pinchline-{key}.lock")
 
 
 def _plan(out: Path, contents: Mapping[str, bytes], inputs: set[Path]) -> tuple[set[str], list[str]]:

@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from pinchline import InputError
+from pinchline.runs.output import results_folder
 from pinchline.runs.output.manifest import digest
 from pinchline.runs.output.results_folder import WORKING, write_folder
 
@@ -122,3 +123,16 @@ def test_writers_at_once_take_turns(out):
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(lambda files: write_folder(out, files, {}), [NEW, OLD] * 4))
     assert results(out) in (OLD, NEW)
+
+
+def test_writers_take_turns_and_leave_no_lock_for_each_folder(tmp_path, monkeypatch):
+    (locks := tmp_path / "temporary").mkdir()
+    monkeypatch.setattr(results_folder.tempfile, "tempdir", str(locks))
+    monkeypatch.setattr(results_folder, "LOCK_SECONDS", 0.1)
+    with results_folder._only_writer(tmp_path.resolve() / "busy"):
+        with pytest.raises(InputError, match="another run is writing"):
+            write_folder(tmp_path / "busy", {"a.txt": b"1"}, {})
+        for name in "abc":
+            write_folder(tmp_path / name, {"a.txt": b"1"}, {})
+    write_folder(tmp_path / "busy", {"a.txt": b"1"}, {})
+    assert len(list(locks.iterdir())) <= 1
