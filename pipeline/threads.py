@@ -4,6 +4,7 @@ The matrices here are small. NumPy's and SciPy's thread pools only wait on each 
 cost ten times the work itself, and their rounding would depend on the number of cores.
 """
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -23,3 +24,8 @@ def one_thread() -> Iterator[None]:
     """A context, or with brackets a decorator."""
     with _controller().limit(limits=1, user_api="blas"):
         yield
+
+
+def cores() -> int:
+    """Those that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

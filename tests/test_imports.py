@@ -34,8 +34,8 @@ STAGES = [
     "cleaning",
 ]
 HEAVY = {
-    "charset_normalizer", "chemicals", "defusedxml", "distributed", "highspy", "jinja2", "networkx", "numpy", "pandas",
-    "pandera", "pint", "pyarrow", "pydantic", "python_calamine", "rich.progress", "scipy", "thermo", "xlrd",
+    "charset_normalizer", "chemicals", "defusedxml", "distributed", "highspy", "jinja2", "networkx", "numba", "numpy",
+    "pandas", "pandera", "pint", "pyarrow", "pydantic", "python_calamine", "rich.progress", "scipy", "thermo", "xlrd",
     "xlsxwriter",
 }  # fmt: skip
 SOURCES = [ROOT / "__init__.py", *(path for layer in LAYERS for path in sorted((ROOT / layer).rglob("*.py")))]

@@ -1,9 +1,10 @@
 """New networks. Money is in the case's currency, and is None where the case lacks the prices or the cost law."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from ...model.findings import Finding
+from ..indicative.model import AssumedPrice
 from ..network.model import Diagnosis
 from ..streams.model import Network
 from ..targets.model import Targets
@@ -50,8 +51,25 @@ class Relaxation:
 
 
 @dataclass(frozen=True)
+class Estimate:
+    """A network's money, with an assumed price or area wherever the case gives none."""
+
+    utility_cost: float
+    unit_costs: dict[str, float]
+    total_annual_cost: float
+
+    @property
+    def capital(self) -> float:
+        return sum(self.unit_costs.values())
+
+
+@dataclass(frozen=True)
 class Designed:
-    """A checked network. Each unit has its duty, and its area and U unless it runs against an assumed utility."""
+    """A checked network. Each unit has its duty, and its area and U unless it runs against an assumed utility.
+
+    A sum of money is None unless it is whole: `utility_cost` if a utility in use has no price, and `capital` if a unit
+    has no area.
+    """
 
     kind: Literal["maximum_recovery", "evolved", "least_cost", "existing"]
     network: Network
@@ -65,6 +83,14 @@ class Designed:
     relaxation: Relaxation | None = None
     endless: tuple[str, ...] = ()
     """Units whose two sides touch, so that no area is enough. The network then has no area, capital or total cost."""
+    estimate: Estimate | None = None
+    priced: bool = False
+    """The case has prices, though perhaps not for every utility."""
+
+    @property
+    def indicative(self) -> Estimate | None:
+        """The estimate, where the case's own figures give no total."""
+        return self.estimate if self.total_annual_cost is None else None
 
 
 @dataclass(frozen=True)
@@ -75,6 +101,8 @@ class Design:
     existing: Designed | None = None
     """Today's network, costed as if it were new."""
     sizings: int = 0
-    """How many structures the search for least cost sized."""
+    """How many networks the search for least cost tried."""
     interrupted: bool = False
     findings: tuple[Finding, ...] = ()
+    assumed: dict[str, AssumedPrice] = field(default_factory=dict[str, AssumedPrice])
+    """By the name of the utility, each price that an indicative figure rests on."""

@@ -13,6 +13,7 @@ from ..drawing.grid import Mark, grid_diagram
 from ..formats.summary import Summary, summarise
 from ..page.rendering import Report, render_page
 from .modes_results import folders, name_of, running_rows, shut_off
+from .money import assumptions, in_all, total_of
 from .words import wanted_for_cost
 
 
@@ -34,6 +35,8 @@ def render(analysis: Analysis, design: DesignForModes, findings: Sequence[Findin
         design=design,
         found={"findings": findings},
         best=design.networks[-1],
+        total=total_of(design.networks[-1]),
+        assumptions=assumptions(design.assumed, display),
         heading=_title,
         anchor=name_of,
         views={one.kind: _views(one, display) for one in design.networks},
@@ -51,7 +54,7 @@ def summary(analysis: Analysis, design: DesignForModes, findings: Sequence[Findi
         ("Target", f"{text('energy', year.target.heating)} of heating, at dTmin {dtmin}"),
     ]
     for one in (*design.networks, *filter(None, [design.existing])):
-        cost = "" if one.total_annual_cost is None else f", {text('money_per_year', one.total_annual_cost)} in all"
+        cost = in_all(one, display)
         count = len(one.units)
         lines.append((_title(one), f"{text('energy', one.heating)} of heating, {count} unit{'s' * (count != 1)}{cost}"))
     wanted = wanted_for_cost(design.networks[0].main, analysis.case.settings.economics, display)

@@ -6,6 +6,7 @@ from ...model.case import Case
 from ...pipeline.design.modes.model import DesignForModes, Equipment, Running
 from ..formats.file_names import mode_folder
 from ..formats.tables import Table, from_rows
+from .money import assumed_keys, money_cells, money_keys
 from .results import folder_of, unit_rows
 
 
@@ -28,6 +29,7 @@ def results(case: Case, design: DesignForModes) -> dict[str, Any]:
         "existing": design.existing and _figures(design.existing),
         "reasons": [],
         "currency": case.settings.economics.currency,
+        "assumed_prices": assumed_keys(design.assumed),
         "structures_sized": design.sizings,
         "interrupted": design.interrupted,
     }
@@ -42,9 +44,7 @@ def _figures(one: Equipment) -> dict[str, Any]:
         "heating_MWh_per_year": one.heating,
         "area_m2": one.area,
         "least_approach_K": one.least_approach,
-        "utility_cost_per_year": one.utility_cost,
-        "capital": one.capital,
-        "total_annual_cost": one.total_annual_cost,
+        **money_keys(one),
         "modes": {
             mode: {
                 "hot_utility_kW": running.designed.diagnosis.hot_utility,
@@ -86,9 +86,7 @@ def tables(case: Case, design: DesignForModes) -> dict[str, Table]:
                 "heating [MWh/yr]": one.heating,
                 "area [m2]": one.area,
                 "least approach [K]": one.least_approach,
-                f"utility cost [{currency}/yr]": one.utility_cost,
-                f"capital [{currency}]": one.capital,
-                f"total annual cost [{currency}/yr]": one.total_annual_cost,
+                **money_cells(one, currency, any(other.indicative for other in compared)),
                 "case": None if one is design.existing else next(iter(folders(one).values())),
             }
             for one in compared

@@ -14,6 +14,7 @@ from ..drawing.chart import Axis, Chart
 from ..drawing.grid import Mark, grid_diagram
 from ..page.rendering import Report, render_page
 from . import words
+from .money import assumptions, total_of
 from .results import folder_of, known_area, leading, named, simplest, unit_rows
 
 _UNITS_DRAWN = 500
@@ -47,6 +48,8 @@ def render_design(analysis: Analysis, design: Design, findings: Sequence[Finding
         found={"findings": findings},
         views=views,
         best=views[best],
+        total=total_of(views[best].one),
+        assumptions=assumptions(design.assumed, display),
         compared=[views[name] for name in dict.fromkeys(["maximum-recovery", *simplest(design), best])],
         area_target=_area_target(analysis, first),
         steps=[views[name] for name in steps],
@@ -86,9 +89,10 @@ def _view(name: str, one: Designed, drawn: bool, display: Display) -> _View:
 def _charts(design: Design, display: Display) -> list[svg.Figure]:
     everything = [*design.networks, *filter(None, [design.existing])]
     heating = [(one, one.diagnosis.hot_utility) for one in everything]
-    costs = [(one, one.total_annual_cost) for one in everything if one.total_annual_cost is not None]
+    costs = [(one, total) for one in everything if (total := total_of(one)) is not None]
+    title = "Indicative cost" if any(one.indicative for one in everything) else "Total cost"
     charts = [_against_units(heating, "Heating", "power", display)]
-    return charts + ([_against_units(costs, "Total cost", "money_per_year", display)] if costs else [])
+    return charts + ([_against_units(costs, title, "money_per_year", display)] if costs else [])
 
 
 def _against_units(values: list[tuple[Designed, float]], title: str, kind: str, display: Display) -> svg.Figure:

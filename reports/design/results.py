@@ -8,6 +8,7 @@ from ...pipeline.design.model import Design, Designed, Reason
 from ...pipeline.network.model import UnitDiagnosis
 from ..display import Display
 from ..formats.tables import Table, from_rows
+from .money import assumed_keys, money_cells, money_keys, total_of
 from .words import built_units, explain
 
 
@@ -22,7 +23,7 @@ def named(design: Design) -> dict[str, Designed]:
 def leading(design: Design) -> str:
     """The network to show first: that of the search for least cost, else the cheapest, else maximum recovery."""
     networks = named(design)
-    costs = {name: one.total_annual_cost for name, one in networks.items()}
+    costs = {name: total_of(one) for name, one in networks.items()}
     return min(networks, key=lambda name: (name != "least-cost", costs[name] is None, costs[name] or 0.0))
 
 
@@ -51,6 +52,7 @@ def results(case: Case, design: Design) -> dict[str, Any]:
         "existing": design.existing and _figures(design.existing),
         "reasons": [_reason(reason, design.networks[0]) for reason in design.reasons],
         "currency": case.settings.economics.currency,
+        "assumed_prices": assumed_keys(design.assumed),
         "structures_sized": design.sizings,
         "interrupted": design.interrupted,
     }
@@ -64,9 +66,7 @@ def _figures(one: Designed) -> dict[str, Any]:
         "cold_utility_kW": one.diagnosis.cold_utility,
         "area_m2": known_area(one),
         "least_approach_K": one.least_approach,
-        "utility_cost_per_year": one.utility_cost,
-        "capital": one.capital,
-        "total_annual_cost": one.total_annual_cost,
+        **money_keys(one),
     }
 
 
@@ -92,9 +92,7 @@ def tables(case: Case, design: Design) -> dict[str, Table]:
                 "cold utility [kW]": one.diagnosis.cold_utility,
                 "area [m2]": known_area(one),
                 "least approach [K]": one.least_approach,
-                f"utility cost [{currency}/yr]": one.utility_cost,
-                f"capital [{currency}]": one.capital,
-                f"total annual cost [{currency}/yr]": one.total_annual_cost,
+                **money_cells(one, currency, any(other.indicative for other in compared.values())),
                 "case": folder_of(name) if name in networks else None,
             }
             for name, one in compared.items()

@@ -7,6 +7,7 @@ from ...pipeline.analysis import Analysis
 from ...pipeline.design.model import Design
 from ..display import Display
 from ..formats.summary import Summary, summarise
+from .money import in_all
 from .results import leading, named, simplest
 from .words import built_units, wanted_for_cost
 
@@ -19,7 +20,7 @@ def design_summary(analysis: Analysis, design: Design, findings: Sequence[Findin
     dtmin = text("temperature_difference", targets.dtmin)
     lines = [("Target", f"{text('power', targets.hot_utility)} of heating, at dTmin {dtmin}")]
     for name, one in (shown | ({"existing": design.existing} if design.existing else {})).items():
-        cost = "" if one.total_annual_cost is None else f", {text('money_per_year', one.total_annual_cost)} in all"
+        cost = in_all(one, display)
         count = len(built_units(one))
         line = f"{text('power', one.diagnosis.hot_utility)} of heating, {count} unit{'s' * (count != 1)}{cost}"
         lines.append((name.replace("-", " ").capitalize(), line))

@@ -123,7 +123,7 @@ def relaxation(one: Designed, display: Display) -> str:
 def wanted_for_cost(first: Designed, economics: Economics, display: Display) -> str:
     """What the case lacks for a total annual cost. Empty if it lacks nothing."""
     needs = []
-    if first.utility_cost is None:
+    if not first.priced:
         needs.append("utilities with prices to utilities.csv")
     if economics.new_exchanger is None:
         needs.append(f"a cost law, [economics] new_exchanger, to {display.settings_place}")

@@ -10,7 +10,7 @@ from ...modes.year import energy
 from ...rating.bypass import bypasses, with_bypasses_set
 from ...streams.model import Network
 from ..costing import Costing, Kind
-from ..model import PREFIXES, Designed
+from ..model import PREFIXES, Designed, Estimate
 from .layout import renamed
 from .model import Equipment, Running, SharedUnit
 from .search import Plan
@@ -44,7 +44,7 @@ def built(kind: Kind, modes: Sequence[Mode], costings: Sequence[Costing], each: 
                 if old and (old.area or 0.0) > _SAME_AREA * (unit.area or 0.0):
                     sized_by = old.sized_by
                 units[unit.name] = SharedUnit(unit.name, role, unit.hot, unit.cold, unit.area, sized_by)
-                costs[unit.name] = costing.capital(unit, unit.area)
+                costs[unit.name] = costing.capital(unit, unit.area) or 0.0
     capital = None if any(one.capital is None for one in each) else sum(costs.values())
     bills = [one.utility_cost for one in each if one.utility_cost is not None]
     bill = sum(bills) if len(bills) == len(each) else None
@@ -60,7 +60,17 @@ def built(kind: Kind, modes: Sequence[Mode], costings: Sequence[Costing], each: 
         bill,
         capital,
         None if capital is None or bill is None else bill + share * capital,
+        _estimate(each, share) if capital is None or bill is None else None,
     )
+
+
+def _estimate(each: Sequence[Designed], annuity: float) -> Estimate | None:
+    parts = [one.estimate for one in each if one.estimate]
+    if len(parts) < len(each):
+        return None
+    costs = {name: max(one.unit_costs.get(name, 0.0) for one in parts) for own in parts for name in own.unit_costs}
+    bill = sum(one.utility_cost for one in parts)
+    return Estimate(bill, costs, bill + annuity * sum(costs.values()))
 
 
 def _running(one: Designed, units: dict[str, SharedUnit]) -> Running:

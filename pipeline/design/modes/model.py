@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 from ....model.case import Mode
 from ....model.findings import Finding
+from ...indicative.model import AssumedPrice
 from ..costing import Kind
-from ..model import Designed
+from ..model import Designed, Estimate
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ class Equipment:
     utility_cost: float | None
     capital: float | None
     total_annual_cost: float | None
+    indicative: Estimate | None
+    """Where the case's own figures give no total."""
 
     @property
     def main(self) -> Designed:
@@ -60,3 +63,4 @@ class DesignForModes:
     sizings: int
     interrupted: bool
     findings: tuple[Finding, ...]
+    assumed: dict[str, AssumedPrice]

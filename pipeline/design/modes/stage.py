@@ -13,7 +13,8 @@ from ...streams.model import Network, Stream
 from ...threads import one_thread
 from ..costing import Kind
 from ..model import Design
-from ..stage import MOST_ANNEALED, Start, begin, design, remarks
+from ..remarks import remarks
+from ..stage import Start, begin, design
 from .equipment import built, numbered
 from .model import DesignForModes, Equipment
 from .operation import Operation
@@ -21,6 +22,8 @@ from .search import Plan, Pruner, at_every_target, overlaid
 
 _STEPS = 200
 """The sizings for all modes together that pruning may spend."""
+_MOST_STREAMS = 40
+"""In any one mode. Sizing for all modes together takes too long with more."""
 _ALONE = 0.7
 """About this share of the time goes on designing for each mode alone."""
 
@@ -50,7 +53,7 @@ def design_for_modes(
     found = [equipment("maximum_recovery", recovering, None)]
     pruner, interrupted = Pruner(operations(settings.design.min_approach)), False
     try:
-        if all(one.economic for one in costings) and max(len(one.streams) for one in networks) <= MOST_ANNEALED:
+        if all(one.economic for one in costings) and max(len(one.streams) for one in networks) <= _MOST_STREAMS:
             alone = list(_designed_alone(whole, modes, networks, starts, report))
             plans = [*(overlaid([one]) for one in alone), overlaid(alone[: len(modes)]), recovering]
             steps = round(settings.design.effort * _STEPS)
@@ -62,8 +65,13 @@ def design_for_modes(
         found.append(equipment("least_cost", pruner.best, settings.design.min_approach))
     today = [one for mode, start in zip(modes, starts, strict=True) if (one := start.existing(mode.case))]
     existing = built("existing", modes, costings, today) if len(today) == len(modes) else None
-    findings = _findings(modes, starts, found, interrupted)
-    return DesignForModes(tuple(modes), tuple(found), existing, pruner.sizings, interrupted, findings)
+    findings, shown = _findings(modes, starts, found, existing, interrupted), [*found, *filter(None, [existing])]
+    assumed = {
+        name: price
+        for mode, costing in zip(modes, costings, strict=True)
+        for name, price in costing.assumed_in(one.modes[mode.name].designed for one in shown).items()
+    }
+    return DesignForModes(tuple(modes), tuple(found), existing, pruner.sizings, interrupted, findings, assumed)
 
 
 def _operation(start: Start, approach: float | None) -> Operation:
@@ -106,7 +114,7 @@ def _designed_alone(
     for start in starts:
         for one in start.bare.streams:
             streams.setdefault(one.name, replace(one, h=start.costing.films.h[one.name], follows=None, holds=()))
-    if max(len(one.streams) for one in networks) < len(streams) <= MOST_ANNEALED:
+    if max(len(one.streams) for one in networks) < len(streams) <= _MOST_STREAMS:
         utilities = {one.name: one for _, network in reversed(problems) for one in network.utilities}
         problems.append((whole, Network(tuple(streams.values()), tuple(utilities.values()))))
     for number, (case, network) in enumerate(problems):
@@ -127,10 +135,15 @@ def _designed_alone(
 
 
 def _findings(
-    modes: Sequence[Mode], starts: Sequence[Start], networks: Sequence[Equipment], interrupted: bool
+    modes: Sequence[Mode],
+    starts: Sequence[Start],
+    networks: Sequence[Equipment],
+    existing: Equipment | None,
+    interrupted: bool,
 ) -> tuple[Finding, ...]:
     found = {}
     for mode, start in zip(modes, starts, strict=True):
-        own = Design(tuple(one.modes[mode.name].designed for one in networks), interrupted=interrupted)
+        today = existing and existing.modes[mode.name].designed
+        own = Design(tuple(one.modes[mode.name].designed for one in networks), (), today, interrupted=interrupted)
         found[mode.name] = remarks(own, start.problem, start.costing)
     return named_by_mode(found)

@@ -1,0 +1,48 @@
+"""A network as plain records, which compiled code can change and restore without allocating.
+
+Unit k has the sides 2k (hot) and 2k + 1 (cold). The sides on a process stream form a chain in the order of flow. A
+stream is a series of stages, a stage has one or more parallel branches, and a branch has one or more units in series.
+"""
+
+from typing import Any
+
+import numpy as np
+
+Records = Any
+"""An array of one of the types below, or one record of it. Compiled code reads their fields as attributes."""
+
+NONE = -1
+LAST_RESORTS = 2
+"""Process streams come first, then the utilities, and last an imaginary hot and cold one that no change builds on."""
+NEW_STAGE, NEW_BRANCH, SAME_BRANCH = 0, 1, 2
+"""How a side is joined to the one before it in the chain."""
+
+
+def _record(whole: str, real: str) -> np.dtype:
+    fields = [(name, np.float64) for name in real.split()] + [(name, np.int32) for name in whole.split()]
+    return np.dtype(fields, align=True)
+
+
+SIDE = _record(
+    "stream next joint knot noted next_noted settled",
+    "duty cost weight share inlet outlet t_in t_out",
+)
+"""`duty` is zero for a unit that does not exist. `inlet` and `outlet` are heats on the stream's curve, and `knot`
+starts the segment at the unit's hot end. `weight` draws flow to its branch. The hot side alone holds the unit's `cost`
+a year, whether a trial has `noted` it as changed, and whether that trial has `settled` its duty."""
+
+STREAM = _record(
+    "hot process first_knot last_knot head count noted next_noted",
+    "duty flow_exponent least_share lack",
+)
+"""A process stream or a utility, whose curve has a duty of 1. `lack` is the heat that its units do not yet cover."""
+
+KNOT = _record("", "heat temperature slope resistance")
+"""The start of a straight segment of a curve, with its film's 1/h."""
+
+MATCH = _record("allowed", "approach least_duty price fixed per_area exponent")
+"""The terms for a unit between two streams. Money is for a year."""
+
+TRIAL = np.dtype([("random", np.uint64), ("unit", np.int32), ("stream", np.int32), ("processes", np.int64)])
+"""The random generator's state, the heads of the chains of the units and the streams that a trial has changed, and the
+count of process streams."""
