@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...model.arrays import Array, Mask
 from ...model.historian import Tag
@@ -26,7 +27,8 @@ _ROUTINE = 5
 
 def with_events(periods: Periods, tags: Sequence[Tag]) -> Periods:
     of_plant = periods.spells[:, 0] == PLANT
-    events = _unsteady(periods, tags) + _stops(periods.spells[of_plant, 1], periods.spells[of_plant, 2])
+    stops = _stops(periods.spells[of_plant, 1], periods.spells[of_plant, 2], periods.last_sample)
+    events = _unsteady(periods, tags) + stops
     events += [_frozen(tags[int(column)], *spell) for column, *spell in periods.spells[~of_plant].tolist()]
     for tag, flags in zip(tags, periods.flags.T, strict=True):
         # A gap is worth telling of once it has lasted a day of running.
@@ -74,12 +76,16 @@ def _folded(events: list[Event]) -> list[Event]:
     return events
 
 
-def _stops(since: Array, until: Array) -> list[Event]:
+def _stops(since: Array, until: Array, last_sample: np.datetime64) -> list[Event]:
     events, told = [], np.zeros(len(since), dtype=bool)
     for first, last in _routines(since, until):
         told[first : last + 1] = True
         message = "The plant ran only part of the time, with routine stops. It was solved for the time that it ran."
         ended = None if np.isinf(until[last + 1 : last + 2]).all() else instant(until[last])
+        if ended is None and last + 1 < len(since):
+            # Tonight's stop is no news until it has outlasted the others.
+            so_far = (last_sample - instant(since[last + 1])) / np.timedelta64(1, "s")
+            told[last + 1] = so_far <= (until - since)[first : last + 1].max() + HOUR
         events.append(Event("part_time", "plant", instant(since[first]), message, ended))
     return events + [event for stop in zip(since[~told], until[~told], strict=True) for event in _shutdown(*stop)]
 
@@ -96,25 +102,48 @@ def _shutdown(since: float, until: float) -> list[Event]:
 
 
 def _unsteady(periods: Periods, tags: Sequence[Tag]) -> list[Event]:
-    """A start or a stop is expected to be unsteady, and is told of as the shutdown."""
+    """A start or a stop is expected to be unsteady, and is told of as the shutdown. It still carries on a routine."""
     state, edges = periods.state, np.r_[periods.start, periods.end[-1:]].astype(np.int64).astype(float)
-    spells = [
-        (start, end)
-        for start, end in runs(state == UNSTEADY)
+    spells = np.array(list(runs(state == UNSTEADY)), dtype=int).reshape(-1, 2)
+    upsets = {
+        at
+        for at, (start, end) in enumerate(spells.tolist())
         if edges[end] - edges[start] >= DAY - HOUR or not (state[max(start - 1, 0) : end + 1] == SHUTDOWN).any()
-    ]
-    often = _routines(*edges[np.array(spells, dtype=int).reshape(-1, 2)].T)
-    alone = set(range(len(spells))).difference(*(range(first, last + 1) for first, last in often))
+    }
+    often = [row for row in _routines(*edges[spells].T) if len(upsets & {*range(row[0], row[1] + 1)}) >= _ROUTINE]
+    often = _joined_over_stops(often, spells, state, edges)
+    alone = upsets.difference(*(range(first, last + 1) for first, last in often))
     events = []
     for first, last in [*often, *((at, at) for at in alone)]:
-        start, end = spells[first][0], spells[last][1]
-        restless = (periods.flags[start:end][state[start:end] == UNSTEADY] & RESTLESS).any(axis=0)
-        names = listed([tags[column].name for column in np.flatnonzero(restless).tolist()], 3)
-        how, when = ("often not", "those times") if last > first else ("not", "that time")
-        message = f"The plant was {how} steady ({names}), so no balance was made for {when}."
+        start, end = int(spells[first, 0]), int(spells[last, 1])
+        lost = state[start:end] == UNSTEADY
+        counts = (periods.flags[start:end][lost] & RESTLESS > 0).sum(axis=0)
+        names = listed([tags[column].name for column in np.argsort(-counts, kind="stable") if counts[column]], 3)
+        message = f"The plant was not steady ({names}), so no balance was made for that time."
+        if last > first:
+            ran = int(np.isin(state[start:end], (RUNNING, UNSTEADY)).sum())
+            message = (
+                f"The plant was often not steady ({names}). No balance was made for {lost.sum():,} of the {ran:,} "
+                "periods in which it ran. To solve more of them, shorten the period, or raise steady_flow and "
+                "steady_temperature under [audit]."
+            )
         until = periods.start[end] if end < len(state) else None
         events.append(Event("unsteady", "plant", periods.start[start], message, until))
     return events
+
+
+def _joined_over_stops(
+    routines: list[tuple[int, int]], spells: NDArray[np.int_], state: NDArray[np.int8], edges: Array
+) -> list[tuple[int, int]]:
+    """Two routines are one unless the plant ran steadily between them for longer than a long weekend."""
+    joined = routines[:1]
+    for first, last in routines[1:]:
+        between = slice(spells[joined[-1][1], 1], spells[first, 0])
+        if np.diff(edges)[between][state[between] == RUNNING].sum() <= _WEEKEND:
+            joined[-1] = (joined[-1][0], last)
+        else:
+            joined.append((first, last))
+    return joined
 
 
 def _while_running(periods: Periods, mask: Mask, kind: str, item: str, message: str, shortest: int = 0) -> list[Event]:

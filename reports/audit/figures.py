@@ -9,7 +9,7 @@ from ...pipeline.audit.model import Array, Audit, Event, Fouling
 from ..display import Display
 from ..drawing import svg
 from ..drawing.timeline import Series, Span, Timeline
-from .standing import Clock
+from .standing import Clock, Standing
 
 MARKS = {"shutdown": "#d5d9de", "cleaning": svg.GREEN, "meter_bias": "#e0a800", "u_step": "#3b8fc4"}
 UNITS_DRAWN = 4
@@ -23,6 +23,7 @@ class Trends:
     """A figure is None where no period has a value for it."""
 
     utility: svg.Figure | None
+    """The heating and its target or, in a plant that uses none, the heat recovered."""
     excess: svg.Figure | None
     cross_pinch: dict[str, svg.Figure]
     exchangers: dict[str, list[svg.Figure]]
@@ -30,10 +31,21 @@ class Trends:
     """How many periods are averaged into one point."""
 
 
-def draw_trends(audit: Audit, clock: Clock, display: Display) -> Trends:
+def draw_trends(standing: Standing, display: Display) -> Trends:
+    audit = standing.audit
     if not len(audit.periods.start):
         return Trends(None, None, {}, {}, 1)
-    drawer, results = _Drawer(audit, clock, display), audit.results
+    drawer, results = _Drawer(audit, standing.clock, display), audit.results
+    fouling = {one.exchanger: one for one in audit.fouling}
+    exchangers = {
+        name: drawer.exchanger(at, fouling.get(name))
+        for at, name in enumerate(audit.plant.units)
+        if audit.plant.exchangers[at]
+    }
+    if standing.unheated:
+        recovery = [Series("Recovered", svg.PURPLE, *standing.recovery, labelled=False)]
+        figure = drawer.draw("recovery", "Heat recovered", "Heat", "power", recovery)
+        return Trends(figure, None, {}, exchangers, drawer.span.each)
     utility = [
         Series("Used", svg.HOT, results.hot_utility, results.hot_utility_sigma),
         Series("Target", svg.INK, results.hot_target, results.hot_target_sigma),
@@ -48,12 +60,6 @@ def draw_trends(audit: Audit, clock: Clock, display: Display) -> Trends:
         title = f"Heat across the pinch in {name}"
         crossing[name] = drawer.draw(f"cross-pinch-{at}", title, "Across the pinch", "power", series, name, reach)
     excess = [Series("Excess", svg.PURPLE, results.hot_utility - results.hot_target, results.excess_sigma)]
-    fouling = {one.exchanger: one for one in audit.fouling}
-    exchangers = {
-        name: drawer.exchanger(at, fouling.get(name))
-        for at, name in enumerate(audit.plant.units)
-        if audit.plant.exchangers[at]
-    }
     return Trends(
         drawer.draw("utility", "Heating against its target", "Heating", "power", utility),
         drawer.draw("excess", "Heating over its target", "Excess", "power", excess),
@@ -87,7 +93,7 @@ class _Drawer:
             clean = fouling.clean_by_period
             if clean is None:
                 clean = np.full(len(results.u), fouling.clean_u)
-            u.append(Series("Clean", svg.INK, clean, dashed=True, labelled=False))
+            u.insert(0, Series("Clean", svg.INK, clean, dashed=True, labelled=False))
             resistance = [
                 Series("Resistance", svg.PURPLE, fouling.resistance, fouling.sigma, labelled=False),
                 Series("Trend", svg.INK, fouling.fitted, dashed=True, labelled=False),

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...model.names import listed
 from ...pipeline.audit.model import Audit
 from ..cleaning.page import schedule_context
 from ..display import Display
@@ -28,9 +29,10 @@ def render_audit(run: AuditRun) -> Report:
         now=standing.present,
         crossing=_crossing(audit, standing.present.row) if standing.present else [],
         events=audit.events[::-1][:EVENTS_SHOWN],
-        trends=draw_trends(audit, standing.clock, display),
+        trends=draw_trends(standing, display),
         fouling={one.exchanger: one for one in audit.fouling},
-        marks=MARKS,
+        marks={kind: colour for kind, colour in MARKS.items() if kind in {event.kind for event in audit.events}},
+        listed=listed,
         plan=run.schedule and schedule_context(run.schedule),
         known=lambda value: value is not None and bool(np.isfinite(value)),
     )

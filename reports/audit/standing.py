@@ -11,10 +11,24 @@ from ...model.findings import with_item
 from ...model.historian import Times
 from ...model.messages import Message, Text
 from ...model.quantities.unit_systems import SI
-from ...pipeline.audit.model import FAILED_TEST, OUTCOMES, RUNNING, STATES, Array, Audit, Cleaning, Event, Periods
+from ...pipeline.audit.model import (
+    FAILED_TEST,
+    OUTCOMES,
+    RUNNING,
+    SHUTDOWN,
+    STATES,
+    UNSTEADY,
+    Array,
+    Audit,
+    Cleaning,
+    Event,
+    Periods,
+)
 
 DOUBTFUL = ("meter_bias", "feed_change", "frozen_tag", "missing_tag", "u_step")
 """Kinds of event that cast doubt on the readings while they last."""
+_NO_HEAT = 1e-6
+"""kW."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +74,15 @@ class Present:
     cost: float
     cost_sigma: float
 
+    @property
+    def over_target(self) -> bool:
+        return self.excess > 2 * self.excess_sigma + _NO_HEAT
+
+    @property
+    def under_target(self) -> bool:
+        """As it can be where an exchanger works closer than dTmin. There is then no excess, and no cost of one."""
+        return self.excess < -2 * self.excess_sigma - _NO_HEAT
+
 
 @dataclass(frozen=True, eq=False)
 class Standing:
@@ -88,6 +111,31 @@ class Standing:
         return Present(row, used, used_sigma, target, target_sigma, excess, sigma, cost, cost_sigma)
 
     @cached_property
+    def unheated(self) -> bool:
+        """No period used any heating, so the audit is about what the exchangers recover."""
+        heated = bool((self.audit.results.hot_utility > _NO_HEAT).any())
+        return self.present is not None and any(self.audit.plant.exchangers) and not heated
+
+    @cached_property
+    def recovery(self) -> tuple[Array, Array]:
+        """By period, the heat that the exchangers pass. Its sigma is NaN for several, whose errors are correlated."""
+        results, units = self.audit.results, np.flatnonzero(self.audit.plant.exchangers)
+        sigma = results.duty_sigma[:, units[0]] if len(units) == 1 else np.full(len(results.duty), np.nan)
+        return results.duty[:, units].sum(axis=1), sigma
+
+    @cached_property
+    def usual_recovery(self) -> float:
+        return float(np.nanmedian(self.recovery[0]))
+
+    @cached_property
+    def fouling(self) -> list[str]:
+        return [one.exchanger for one in self.audit.fouling if one.fouling]
+
+    @cached_property
+    def dirty(self) -> list[str]:
+        return [one.exchanger for one in self.audit.fouling if one.now > 2 * one.now_sigma]
+
+    @cached_property
     def counts(self) -> dict[str, int]:
         """The number of periods in each state, with the running ones by their outcome."""
         state = self.audit.periods.state
@@ -101,7 +149,7 @@ class Standing:
         """What the reader must know before relying on the present figures."""
         periods, results, now = self.audit.periods, self.audit.results, self.present
         doubts: list[Text] = []
-        if now and now.row < len(periods.start) - 1:
+        if now and now.row < len(periods.start) - 1 and not self._in_routine_stop(now):
             state = periods.state[-1]
             why = OUTCOMES[int(results.outcome[-1])] if state == RUNNING else STATES[state]
             sound = "sound " if np.isfinite(results.hot_target + results.hot_utility)[now.row + 1 :].any() else ""
@@ -115,6 +163,14 @@ class Standing:
         lasting = (event for event in self.audit.events if event.until is None or event.until > since)
         doubts += [self.dated_message(event) for event in lasting if event.kind in DOUBTFUL]
         return doubts + [with_item(item.item, item.message) for item in self.audit.findings if item.serious]
+
+    def _in_routine_stop(self, now: Present) -> bool:
+        """The plant runs part of the time, and the present figures are of its latest run. That is no doubt."""
+        periods = self.audit.periods
+        lasting = {event.kind for event in self.audit.events if event.until is None}
+        routine = "part_time" in lasting and "shutdown" not in lasting and periods.state[-1] == SHUTDOWN
+        ran = np.flatnonzero(np.isin(periods.state, (RUNNING, UNSTEADY)))
+        return bool(routine and (periods.state[now.row : ran[-1]] != SHUTDOWN).all())
 
     @cached_property
     def left_out(self) -> list[str]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from ...model.names import listed
 from ..display import Display
 from ..formats.file_names import REPORT
 from .run import AuditRun
@@ -45,10 +46,19 @@ def _figures(run: AuditRun, standing: Standing) -> Iterator[tuple[str, str]]:
     display = Display.of(run.audit.plant.case)
     if now := standing.present:
         yield "Period", standing.clock.period(now.row)
+    if now and standing.unheated:
+        heat, sigma = (float(one[now.row]) for one in standing.recovery)
+        recovered = display.plus_minus("power", heat, sigma if math.isfinite(sigma) else 0.0)
+        yield "Recovered", f"{recovered}, usually {display.text('power', standing.usual_recovery)}; no heating is used"
+        if run.audit.fouling:
+            yield "Fouling", listed(standing.fouling, LINES_SHOWN) or "none found"
+    elif now:
         used = display.plus_minus("power", now.hot_utility, now.hot_utility_sigma)
         yield "Hot utility", f"{used}, target {display.plus_minus('power', now.hot_target, now.hot_target_sigma)}"
         excess = display.plus_minus("power", now.excess, now.excess_sigma)
-        if math.isfinite(now.cost):
+        if now.under_target:
+            excess = "none: some exchangers work closer than dTmin"
+        elif math.isfinite(now.cost):
             excess += f", costing {display.plus_minus('money', now.cost, now.cost_sigma)} a year"
         yield "Excess", excess
     if best := standing.best_cleaning:

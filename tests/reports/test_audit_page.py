@@ -126,3 +126,28 @@ def test_date_ticks_are_few_and_inside(length):
     times = [time for time, _ in date_ticks(1.7e9, 1.7e9 + length, 8)]
     assert 1 <= len(times) <= 9
     assert 1.7e9 <= times[0] <= times[-1] <= 1.7e9 + length
+
+
+def with_results(run, **columns):
+    return replace(run, audit=replace(run.audit, results=replace(run.audit.results, **columns)))
+
+
+def test_a_plant_under_its_target_has_no_negative_excess_or_cost():
+    run = with_results(made_up(5), hot_utility=np.full(5, 9000.0), excess_cost=np.full(5, -4e5))
+    first_screen = words(render_audit(run).html).split("Contents")[0]
+    assert "Under the target by1,000" in first_screen and "Excess         none" in summary_of(run)
+    assert "−" not in first_screen + summary_of(run)
+
+
+def test_a_plant_with_no_heating_is_told_what_it_recovers():
+    duty = np.outer([1.0, 2.0, 3.0, 4.0, 1.0], [100.0, 50.0])
+    run = with_results(made_up(5), hot_utility=np.zeros(5), duty=duty)
+    report = render_audit(run)
+    assert "the plant recovered 150 kW. Fouling was found in E1, E2" in words(report.html)
+    assert "150 kW, usually 300 kW" in summary_of(run)
+    assert "recovery" in report.figures and "excess" not in report.figures
+
+
+def test_the_nightly_stop_of_a_part_time_plant_is_no_doubt():
+    routine = model.Event("part_time", "plant", START, "Part of the time.")
+    assert "Doubt" not in summary_of(made_up(30, HOUR, slice(20, None), [routine]))

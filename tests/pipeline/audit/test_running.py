@@ -87,7 +87,24 @@ def test_a_day_shift_is_solved_and_its_nights_are_not(one, length):
     assert (periods.state == np.where(on[::2], RUNNING, SHUTDOWN)).all()
     assert (periods.evidence == (on & (time % 24 >= 7))[::2]).all()
     assert result.results.duty[on[::2], 0] == pytest.approx(DUTY, rel=0.02)
-    assert [event.kind for event in result.events] == ["part_time", "shutdown"]
+    assert [event.kind for event in result.events] == ["part_time"]
+
+
+def test_a_stop_that_outlasts_the_nights_is_a_shutdown(one):
+    time = hours(12)
+    periods = periods_of(one, time, exchanger((time % 24 >= 6) & (time % 24 < 15) & (time < 240)))
+    assert [(event.kind, event.until) for event in periods.events] == [("part_time", None), ("shutdown", None)]
+
+
+def test_upsets_between_unsteady_starts_are_one_event_that_counts_them(one):
+    time = hours(60, 6)
+    day, clock = time // 24, time % 24
+    values = exchanger((clock >= 6) & (clock < 18))
+    upset = (clock // 1 == 6) | ((clock // 1 == 12) & (day % 6 == 0))
+    values[np.ix_(upset & (np.arange(len(time)) % 6 < 3), [FH, FC])] *= 0.6
+    periods = periods_of(one, time, values)
+    [event] = [event for event in periods.events if event.kind == "unsteady"]
+    assert "for 70 of the 709 periods in which it ran" in event.message
 
 
 def test_daily_periods_of_a_day_shift_are_means_of_its_running_hours(one):
