@@ -1,6 +1,6 @@
 """How the two sides of an exchanger flow past each other."""
 
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 Arrangement = Literal["counter-current", "co-current", "cross-flow"]
 
@@ -27,3 +27,11 @@ class FlowPattern(NamedTuple):
     @property
     def counter_current(self) -> bool:
         return not (self.stated or self.curved or self.parallel)
+
+
+class Arranged:
+    """A unit whose `shells`, `arrangement` and `correction` make up its flow pattern."""
+
+    @property
+    def pattern(self: Any) -> FlowPattern:
+        return FlowPattern(self.shells, self.arrangement, self.correction)

@@ -6,7 +6,7 @@ Values are in kW, kg/s, °C, K, m2, kPa (absolute), kJ/kg, kJ/(kg K) and kW/(m2 
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from .flow_pattern import Arrangement, FlowPattern
+from .flow_pattern import Arranged, Arrangement
 from .fluids.fluid import Fluid
 from .readings import UNKNOWN, Cell, Unknown
 from .route import Route
@@ -73,7 +73,7 @@ class Pipe:
 
 
 @dataclass(frozen=True)
-class Equipment:
+class Equipment(Arranged):
     """One node of the flowsheet."""
 
     name: str
@@ -116,10 +116,6 @@ class Equipment:
     clean_at: tuple[float | None, float | None, float | None] = field(default=(None, None, None), repr=False)
     """The hot flow, cold flow and mean terminal temperature at which `clean_u` holds. No balance uses them."""
     zone: str | None = field(default=None, repr=False)
-
-    @property
-    def pattern(self) -> FlowPattern:
-        return FlowPattern(self.shells, self.arrangement, self.correction)
 
     def belongs_to(self, name: str) -> bool:
         """Whether this is the unit of that name, or a part of it such as `NAME:reboiler` or `NAME:duty`."""

@@ -11,6 +11,8 @@ from dataclasses import replace
 from math import hypot, inf
 from typing import NamedTuple
 
+from numpy.polynomial.polynomial import polyval
+
 from ...model.findings import Finding, InputError
 from ...model.flowsheet import Equipment, HeatCapacity, Pipe, Port, Side
 from ...model.messages import Where, located
@@ -120,7 +122,7 @@ class _Evidence:
             if not (flow and inlet in self.cp and inlet in self.read and outlet in self.read):
                 return 0
             start, end = self.read[inlet], self.read[outlet]
-            cp = sum(term * ((start.value + end.value) / 2) ** n for n, term in enumerate(self.cp[inlet].coefficients))
+            cp = float(polyval((start.value + end.value) / 2, self.cp[inlet].coefficients))
             rise = end.value - start.value
             heats.append(flow.value * cp * rise)
             variance += (cp * hypot(flow.sigma * rise, flow.value * start.sigma, flow.value * end.sigma)) ** 2

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from math import hypot
 
 import numpy as np
-from numpy.polynomial import Polynomial
 
 from ...model.fluids.fluid import Fluid
 from ...model.fluids.petroleum import LATENT_SIGMA, Petroleum
+from ...model.fluids.sensible_heat import sensible_heat
 from ...model.fluids.states import ATMOSPHERE, Contradiction, OutOfRange, State, Underspecified
 from ...model.fluids.water import Water
 from ...model.messages import Text, say
@@ -130,12 +130,12 @@ def by_latent_heat(ends: Ends, cp: tuple[float, ...] | None, oil: Petroleum | No
         raise Contradiction("a vapour fraction lies from 0 to 1, and rises with the heat. Check the two ends.")
     if latent is None:
         assert oil
-        latent = Reading(oil.latent(high), LATENT_SIGMA * oil.latent(high))
+        latent = Reading(oil.latent(), LATENT_SIGMA * oil.latent())
     terms = cp or (oil.cp if oil else None)
     if terms is None and not ends.level:
         raise Underspecified("the temperature changes, so the latent heat needs a cp beside it. Give one.")
     temperature = np.linspace(low, high, 1 if ends.level else _PIECES + 1 if terms and terms[1:] else 2)
-    sensible = Polynomial(terms or (0.0,)).integ(lbnd=low)(temperature)
+    sensible = sensible_heat(terms or (), temperature) - sensible_heat(terms or (), low)
     boiled, doubt = latent.value * (dry - wet), None
     if not sensible[-1] + boiled > 0 or (np.diff(sensible) <= 0).any():
         raise Contradiction("the cp and the latent heat give no heat between these ends. Check them.")

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from ...model.findings import Finding, InputError
+from ...model.fluids.sensible_heat import sensible_heat
 from ...model.messages import Place, Text, located, say
 from ...model.quantities.unit_spellings import FLOWS
 from ..tables.matching import NO_SIZE
@@ -68,7 +69,7 @@ def interpret_rows(table: Table) -> StreamRows:
     for row, shape in shapes.items():
         if np.isfinite(fall[row]):
             curve = Polynomial(shape)
-            duty[row] = abs(curve.integ()(supply[row]) - curve.integ()(target[row]))
+            duty[row] = abs(sensible_heat(shape, supply[row]) - sensible_heat(shape, target[row]))
             low, high = sorted((supply[row], target[row]))
             if np.min(curve(np.clip([low, high, *np.real(curve.deriv().roots())], low, high))) <= 0:
                 faults.append(

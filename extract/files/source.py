@@ -1,12 +1,17 @@
 """A file's content, in whichever shape a reader wants to look at it."""
 
 import io
+import lzma
 import zipfile
+import zlib
 from dataclasses import dataclass
 from functools import cached_property
 
 from ...model.findings import InputError
 from .grids import Grid, decode, is_workbook, text_grid, workbook_grids
+
+ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError, RuntimeError)
+"""What a zip archive raises if it is damaged, encrypted or packed by an unknown method."""
 
 
 @dataclass(frozen=True)
@@ -24,7 +29,7 @@ class Source:
         try:
             with zipfile.ZipFile(io.BytesIO(self.data)) as archive:
                 return tuple(archive.namelist())
-        except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
+        except ZIP_FAULTS:
             raise InputError(f"{self.name}: the file is cut short or damaged. Save or copy it again.") from None
 
     @cached_property

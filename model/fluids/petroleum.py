@@ -2,9 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
-from .stated import SensibleAndLatent, integral
-from .states import GAS_CONSTANT, SIXTY_FAHRENHEIT, OutOfRange
+from .curves import TOLERANCE, Curve, tabulate
+from .fluid import SLACK, Fluid, evenly
+from .sensible_heat import sensible_heat
+from .states import GAS_CONSTANT, SIXTY_FAHRENHEIT, OutOfRange, Saturation, State, Underspecified
 
 WATSON_K = 11.8
 """A mixed-base crude. Paraffinic stocks reach 12.5, and aromatic ones fall to 10.5."""
@@ -19,9 +22,10 @@ _K_RANGE = (9.0, 13.5)
 
 
 @dataclass(frozen=True)
-class Petroleum(SensibleAndLatent):
+class Petroleum(Fluid):
     """A liquid, unless a vapour fraction by mass says how much of it has boiled.
 
+    h = the integral of cp + vapour fraction x latent heat, which a curve spreads evenly between its two ends.
     The cp is that of Watson and Nelson (1933), in Btu/(lb °F), with t in °F and SG the specific gravity:
     cp = (0.6811 - 0.308 SG + (0.815 - 0.306 SG) t / 1000) (0.055 K + 0.35).
 
@@ -88,10 +92,45 @@ class Petroleum(SensibleAndLatent):
         """The mean boiling point, from the definition K = Tb^(1/3) / SG."""
         return (self.watson_k * self.specific_gravity) ** 3
 
-    def sensible(self, temperature: float) -> float:
-        return integral(self.cp, temperature)
+    def saturation(self, pressure: float | None) -> Saturation | None:
+        return None
 
-    def latent(self, temperature: float) -> float:
+    def state(
+        self,
+        pressure: float | None = None,
+        temperature: float | None = None,
+        vapour_fraction: float | None = None,
+        slack: float = SLACK,
+    ) -> State:
+        self._check(temperature, vapour_fraction)
+        if temperature is None:
+            raise Underspecified(f"{self.name} needs a temperature.")
+        return self._at(pressure, temperature, vapour_fraction or 0.0)
+
+    def isobar(
+        self, pressure: float | None, low: float | None = None, high: float | None = None, tolerance: float = TOLERANCE
+    ) -> Curve:
+        return _isobar(self, *self._span(low, high), tolerance)
+
+    def curve(self, start: State, end: State, tolerance: float = TOLERANCE) -> Curve:
+        low, high = sorted((start, end), key=lambda state: state.temperature)
+        width = high.temperature - low.temperature
+        if width == 0 or high.enthalpy <= low.enthalpy:
+            middle = (low.temperature + high.temperature) / 2
+            return Curve.through(state._replace(temperature=middle) for state in (low, high))
+
+        def flash(temperature: float) -> State:
+            share = (temperature - low.temperature) / width
+            return self._at(None, temperature, (1 - share) * low.vapour_fraction + share * high.vapour_fraction)
+
+        return tabulate(flash, list(map(flash, evenly(low.temperature, high.temperature))), tolerance)
+
+    def _at(self, pressure: float | None, temperature: float, fraction: float) -> State:
+        enthalpy = sensible_heat(self.cp, temperature) + fraction * self.latent()
+        density = None if fraction else self.liquid_density(temperature)
+        return State(pressure, temperature, fraction, enthalpy, density, int(fraction < 1))
+
+    def latent(self) -> float:
         """Kistiakowsky's rule at the mean boiling point Tb, in K: Tb (36.6 + R ln Tb) kJ/kmol."""
         if self.latent_heat is not None:
             return self.latent_heat
@@ -102,3 +141,9 @@ class Petroleum(SensibleAndLatent):
         """API 2540 for crude oils: rho = rho60 exp(-a dT (1 + 0.8 a dT)), with a = 613.9723 / rho60^2 per K."""
         expansion = 613.9723 / self.standard_density**2 * (temperature - SIXTY_FAHRENHEIT)
         return self.standard_density * math.exp(-expansion * (1 + 0.8 * expansion))
+
+
+@lru_cache(maxsize=1024)
+def _isobar(oil: Petroleum, low: float, high: float, tolerance: float) -> Curve:
+    nodes = [oil.state(None, temperature) for temperature in evenly(low, high)]
+    return tabulate(lambda temperature: oil.state(None, temperature), nodes, tolerance)

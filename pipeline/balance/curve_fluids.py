@@ -4,7 +4,8 @@ from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from ...model.flowsheet import Flowsheet, HeatCapacity, HeatTable, Pipe
-from ...model.fluids.stated import TabulatedFluid, integral
+from ...model.fluids.sensible_heat import sensible_heat
+from ...model.fluids.tabulated import TabulatedFluid
 from ...model.readings import Reading
 from .fluid_state import ROUNDING
 from .layout import Layout
@@ -81,7 +82,7 @@ def _agrees(
         return True if fluid.saturation(None) is None else None
     low, high = min(temperatures), max(temperatures)
     heat = fluid.table.enthalpy_at(high + 1e-6, 1.0) - fluid.table.enthalpy_at(low - 1e-6)
-    return bool(abs(integral(cp.coefficients, high) - integral(cp.coefficients, low) - heat) <= _AGREE * heat)
+    return bool(abs(sensible_heat(cp.coefficients, high) - sensible_heat(cp.coefficients, low) - heat) <= _AGREE * heat)
 
 
 def _fraction(layout: Layout, fluid: TabulatedFluid, pipe: Pipe, run: list[Pipe], read: Reading | None) -> float | None:

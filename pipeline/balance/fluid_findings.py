@@ -74,7 +74,7 @@ def _of_figures(balances: Balances, solution: Solution) -> Iterator[Finding]:
             'spread evenly over its rise in temperature. Give your own in a "latent heat" column.',
             pipe=pipe,
             oil=oil,
-            heat=oil.latent(0.0),
+            heat=oil.latent(),
             percent=100 * LATENT_SIGMA,
         )
         yield Finding("assumed_latent_heat", pipe, message)

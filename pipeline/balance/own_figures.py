@@ -104,7 +104,7 @@ class OwnFigures:
             return change
         if latent_heat is None:
             if oil not in self.estimated:
-                estimate = Reading(oil.latent(0.0), LATENT_SIGMA * oil.latent(0.0))
+                estimate = Reading(oil.latent(), LATENT_SIGMA * oil.latent())
                 self.estimated[oil] = self._draft.variable(inlet.name, "latent heat", estimate)
             change = self._between(inlet, outlet, first, last, self.estimated[oil])
         return change and change._replace(level_at=None, sensible_in=inlet.name)

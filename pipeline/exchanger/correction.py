@@ -1,12 +1,11 @@
 """F: the share of the counter-current mean temperature difference that a unit's flow pattern keeps."""
 
-from math import hypot, log1p
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...model.arrays import Array
 from ...model.flow_pattern import FlowPattern
+from ...model.one_exchanger import one_shell_factor
 from . import cross_flow
 from .mean_difference import log_mean
 
@@ -41,18 +40,7 @@ def one_correction(pattern: FlowPattern, hot_in: float, hot_out: float, cold_in:
     """
     if not (pattern.curved and pattern.shells):
         return float(correction(pattern, hot_in, hot_out, cold_in, cold_out))
-    first, last = hot_in - cold_out, hot_out - cold_in
-    if min(first, last) <= 0:
-        return 0.0
-    second = first * (last / first) ** (1 / pattern.shells)
-    own, ends = _one_log_mean(first, second), first + second
-    change = hypot(hot_in - hot_out, cold_out - cold_in) * own / (_one_log_mean(first, last) * pattern.shells)
-    return min(_one_log_mean(ends + change, ends - change) / (2 * own), 1.0) if change < ends else 0.0
-
-
-def _one_log_mean(first: float, second: float) -> float:
-    low, gap = min(first, second), abs(first - second)
-    return gap / log1p(gap / low) if gap else low
+    return one_shell_factor(hot_in, hot_out, cold_in, cold_out, pattern.shells)
 
 
 def correction_factor(

@@ -1,11 +1,11 @@
 """The mean temperature difference of an exchanger."""
 
 from collections.abc import Sequence
-from math import log1p
 
 import numpy as np
 
 from ...model.arrays import Array
+from ...model.one_exchanger import one_log_mean
 
 
 def log_mean(first: Array, second: Array) -> Array:
@@ -42,8 +42,4 @@ def zone_weights(shares: Sequence[float], gaps: Sequence[float]) -> list[float]:
     >>> [round(weight, 4) for weight in zone_weights([0.0, 0.5, 1.0], [20.0, 10.0, 10.0])]
     [0.0347, 0.05]
     """
-    weights = []
-    for at in range(1, len(gaps)):
-        low, gap = min(gaps[at - 1], gaps[at]), abs(gaps[at] - gaps[at - 1])
-        weights.append((shares[at] - shares[at - 1]) * (log1p(gap / low) / gap if gap else 1 / low))
-    return weights
+    return [(shares[at] - shares[at - 1]) / one_log_mean(gaps[at - 1], gaps[at]) for at in range(1, len(gaps))]

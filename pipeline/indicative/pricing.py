@@ -197,8 +197,3 @@ class Pricing:
 
 def _returning_by(rung: Rung, temperature: float) -> Rung:
     return replace(rung, target_temperature=max(rung.supply_temperature, min(rung.target_temperature, temperature)))
-
-
-def utility_cost(network: Network) -> float:
-    """For a year. A utility with no price costs nothing."""
-    return sum(load * (network.utility[name].price or 0.0) for name, load in network.utility_loads().items())

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.polynomial import polynomial
 
+from ...model.fluids.sensible_heat import sensible_heat
 from ..streams.curve import SAME_TEMPERATURE, HeatCurve
 from ..streams.model import Stream
 from ..targets.model import Targets
@@ -41,5 +42,5 @@ def _events(stream: Stream) -> Iterator[tuple[float, str]]:
 
 def _cp(curve: HeatCurve, piece: int, temperature: float) -> float:
     shape = (curve.shapes[piece] if curve.shapes else ()) or (1.0,)
-    integral = np.diff(polynomial.polyval(curve.temperature[piece : piece + 2], polynomial.polyint(shape)))[0]
+    integral = np.diff(sensible_heat(shape, curve.temperature[piece : piece + 2]))[0]
     return abs(float(polynomial.polyval(temperature, shape) * (curve.heat[piece + 1] - curve.heat[piece]) / integral))

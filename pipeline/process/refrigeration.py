@@ -9,6 +9,7 @@ from ...model.case import Case
 from ...model.findings import Finding, Topic
 from ...model.messages import say
 from ...model.quantities.unit_spellings import ABSOLUTE_ZERO
+from ..exchanger.mean_difference import log_mean
 from ..streams.curve import SAME_TEMPERATURE, HeatCurve
 from ..targets.cascade import NO_HEAT, problem_table
 from ..targets.model import ProblemTable, Profile, Targets
@@ -113,8 +114,7 @@ def _lift(loads: Array, first: Array, second: Array, ambient: float) -> tuple[fl
     span = np.minimum(high, surroundings) - low
     sloped = span > 0
     heat = loads * np.divide(span, high - low, out=np.ones(len(low)), where=sloped)
-    mean_inverse = np.divide(np.log1p(span / low), span, out=1 / low, where=sloped)
-    return float(heat.sum()), float((heat * (surroundings * mean_inverse - 1)).sum())
+    return float(heat.sum()), float((heat * (surroundings / log_mean(low + span, low) - 1)).sum())
 
 
 def _exergy_curve(curve: Profile, ambient: float) -> ExergyCurve:

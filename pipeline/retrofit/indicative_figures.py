@@ -11,8 +11,9 @@ from dataclasses import replace
 
 from ..economics import annuity, payback_years
 from ..indicative.model import Indicative
-from ..indicative.pricing import Pricing, utility_cost
+from ..indicative.pricing import Pricing
 from ..streams.model import Network
+from ..utilities.bill import utility_bill
 from .model import Option
 
 
@@ -21,7 +22,7 @@ def restated(pricing: Pricing, option: Option, opportunity: bool = False) -> Opt
     figures = _figures(pricing, option.network, option.capital or 0.0)
     network = pricing.with_own_prices(option.network)
     known = pricing.priced and not (opportunity and _rests_on_a_price(pricing, network))
-    saving = utility_cost(pricing.own) - utility_cost(network) if known else None
+    saving = (utility_bill(pricing.own).cost or 0.0) - (utility_bill(network).cost or 0.0) if known else None
     if known and pricing.costed:
         return replace(option, network=network)
     option = replace(option, network=network, indicative=figures, net_per_year=None, payback_years=None, npv=None)

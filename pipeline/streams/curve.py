@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike
 
 from ...model.arrays import Array
+from ...model.fluids.sensible_heat import sensible_heat
 
 Shape = tuple[float, ...]
 """A polynomial in °C to which CP is proportional along a piece. Empty where CP is constant."""
@@ -100,9 +100,8 @@ class HeatCurve:
         return HeatCurve(np.concatenate(temperatures), np.concatenate(heats))
 
     def _heat_on(self, piece: int, temperature: Array) -> Array:
-        integral = _integral(self.shapes[piece])
-        start, end = polynomial.polyval(self.temperature[piece : piece + 2], integral)
-        share = (polynomial.polyval(temperature, integral) - start) / (end - start)
+        start, end = sensible_heat(self.shapes[piece], self.temperature[piece : piece + 2])
+        share = (sensible_heat(self.shapes[piece], temperature) - start) / (end - start)
         return self.heat[piece] + share * (self.heat[piece + 1] - self.heat[piece])
 
     def _invert(self, piece: int, heat: Array) -> Array:
@@ -138,12 +137,8 @@ def _divide(shape: Shape, low: float, high: float, tolerance: float) -> Array:
 def _chord_error(shape: Shape, nodes: Array) -> float:
     """The furthest, in K, that a chord between two of the nodes lies from the curve."""
     samples = np.linspace(nodes[:-1], nodes[1:], _SAMPLES)
-    heat = polynomial.polyval(samples, _integral(shape))
+    heat = sensible_heat(shape, samples)
     whole = heat[-1] - heat[0]
     share = np.divide(heat - heat[0], whole, out=np.zeros_like(heat), where=whole != 0)
     # The margin covers the peak that falls between two samples.
     return 1.002 * float(np.abs(nodes[:-1] + share * np.diff(nodes) - samples).max())
-
-
-def _integral(shape: Shape) -> list[float]:
-    return [0.0, *(value / (degree + 1) for degree, value in enumerate(shape))]

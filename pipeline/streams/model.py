@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Literal
 
 from ...model.findings import Finding
-from ...model.flow_pattern import Arrangement, FlowPattern
+from ...model.flow_pattern import Arranged, Arrangement
 from ...model.route import Route
 from ...model.utilities import Utility
 from ..exchanger.resistance import Film, FilmBasis, Resistances
@@ -81,7 +81,7 @@ class Stream:
 
 
 @dataclass(frozen=True)
-class Exchanger:
+class Exchanger(Arranged):
     """An exchanger, heater or cooler. `hot` and `cold` each name a stream or a utility."""
 
     name: str
@@ -100,10 +100,6 @@ class Exchanger:
     """Of the hot and the cold film. None takes the stream's."""
     basis: FilmBasis | None = None
     """The films at which `u` holds. None where U is the same at every flow and all along the unit."""
-
-    @property
-    def pattern(self) -> FlowPattern:
-        return FlowPattern(self.shells, self.arrangement, self.correction)
 
 
 @dataclass(frozen=True)

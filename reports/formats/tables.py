@@ -20,6 +20,7 @@ A cell may be a message, until `in_words`.
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _NEEDS_QUOTES = re.compile(r'[",\r\n]')
 _ROWS_AT_A_TIME = 20_000
+_LONG_TABLE_DIGITS = 7
 
 
 def from_rows(rows: Iterable[Mapping[str, Any]]) -> Table:
@@ -50,7 +51,7 @@ def csv_bytes(table: Table) -> bytes:
     return text.getvalue().encode("utf-8-sig")
 
 
-def long_csv_bytes(table: Table, digits: int = 7) -> bytes:
+def long_csv_bytes(table: Table) -> bytes:
     """A table of arrays as CSV for other programs to read: UTF-8 with no byte order mark, and NaN left blank.
 
     >>> long_csv_bytes({"unit": np.array(["=E1", "E,2"]), "U": np.array([1 / 3, np.nan])}).decode().split()
@@ -58,17 +59,17 @@ def long_csv_bytes(table: Table, digits: int = 7) -> bytes:
     """
     parts = [(",".join(map(_quoted, table)) + "\r\n").encode()]
     for first in range(0, max(map(len, table.values())), _ROWS_AT_A_TIME):
-        columns = [_texts(column[first : first + _ROWS_AT_A_TIME], digits) for column in table.values()]
+        columns = [_texts(column[first : first + _ROWS_AT_A_TIME]) for column in table.values()]
         parts.append(("\r\n".join(map(",".join, zip(*columns, strict=True))) + "\r\n").encode(errors="replace"))
     return b"".join(parts)
 
 
-def _texts(column: Any, digits: int) -> list[str]:
+def _texts(column: Any) -> list[str]:
     if column.dtype.kind != "f":
         quoted = {text: _quoted(text) for text in set(column.tolist())}
         return [quoted[text] for text in column.tolist()]
     numbers = np.where(np.isfinite(column), np.where(np.abs(column) < NOISE, 0.0, column), np.nan).tolist()
-    return (f"%.{digits}g," * len(numbers) % tuple(numbers)).replace("nan", "").split(",")[:-1]
+    return (f"%.{_LONG_TABLE_DIGITS}g," * len(numbers) % tuple(numbers)).replace("nan", "").split(",")[:-1]
 
 
 def _quoted(text: str) -> str:

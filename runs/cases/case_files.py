@@ -5,10 +5,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...extract.case.notes import NOTES, notes_table
-from ...extract.case.settings_keys import settings_values
 from ...extract.loading.table_kinds import GUARDED_FORMULA
 from ...extract.simulators.simulation import CaseTables
-from ...model.settings.sections import CASE_FORMAT, Settings
+from ...model.settings.sections import CASE_FORMAT
 from ...reports.formats.tables import csv_bytes
 
 
@@ -17,11 +16,6 @@ def case_files(tables: CaseTables, guide: Mapping[str, Sequence[str]] | None = N
     rows = dict(tables.tables) | ({NOTES: notes_table(tables.findings)} if tables.findings else {})
     files = {f"{name}.csv": _csv(table) for name, table in rows.items()}
     return {"case.toml": toml_text({"format": CASE_FORMAT, **tables.settings}, guide).encode("utf-8"), **files}
-
-
-def settings_toml(settings: Settings) -> str:
-    """The `case.toml` that reads back as these settings. Keys that were left to their defaults stay out."""
-    return toml_text(settings_values(settings))
 
 
 def toml_text(values: Mapping[str, Any], guide: Mapping[str, Sequence[str]] | None = None) -> str:

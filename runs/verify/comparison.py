@@ -7,7 +7,7 @@ from collections.abc import Container, Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
-from typing import Any
+from typing import Any, TypeGuard
 
 from .printed_numbers import beyond_last_digit, without_numbers
 from .tolerances import EFFORT, NOTHING, SIZES, Key, from_a_search, tolerance, unit_of
@@ -156,7 +156,7 @@ def leaves(node: Any, path: tuple[Key, ...] = ()) -> Iterator[tuple[tuple[Key, .
         yield path, node
 
 
-def _is_number(value: Any) -> bool:
+def _is_number(value: Any) -> TypeGuard[float]:
     return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < sys.float_info.max
 
 

@@ -1,5 +1,4 @@
 import json
-import signal
 import socket
 import sys
 from pathlib import Path
@@ -8,7 +7,6 @@ import pytest
 from small_plants import killed_once, small_plants, south_always_dies
 
 import pinchline
-from pinchline.cli.main import main
 from pinchline.reports.audit.outcome import Outcome
 from pinchline.runs.audit import cluster as many_cluster
 from pinchline.runs.audit.many_plants import audit_plant, audit_plants, worst_status
@@ -18,17 +16,8 @@ OUTPUTS = ["report.html", "findings.json", "exchangers.csv", "periods.csv", "cle
 
 
 @pytest.fixture
-def command(tmp_path, monkeypatch, capsys):
-    def invoke(line):
-        monkeypatch.setattr(sys, "argv", ["pinchline", *line.split()])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capsys.readouterr()
-
-    monkeypatch.chdir(tmp_path)
-    handler = signal.getsignal(signal.SIGTERM)
-    yield invoke
-    signal.signal(signal.SIGTERM, handler)
+def command(command):
+    return lambda line: command(*line.split())
 
 
 def set_limit(case):

@@ -1,7 +1,6 @@
 import os
 import re
 import shutil
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -9,22 +8,7 @@ from pathlib import Path
 import pytest
 from reference import case_path
 
-from pinchline.cli.main import main
 from pinchline.cli.run import default_folder
-
-
-@pytest.fixture
-def command(tmp_path, monkeypatch, capsys):
-    def invoke(*arguments):
-        monkeypatch.setattr(sys, "argv", ["pinchline", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capsys.readouterr()
-
-    monkeypatch.chdir(tmp_path)
-    handler = signal.getsignal(signal.SIGTERM)
-    yield invoke
-    signal.signal(signal.SIGTERM, handler)
 
 
 def test_run_gives_the_answer_and_verify_its_three_statuses(command):

@@ -9,11 +9,11 @@ from reference import case_path
 import pinchline
 from pinchline.cli.summary import print_summary
 from pinchline.extract.case.settings_file import parse_toml
-from pinchline.extract.case.settings_keys import sheet_settings
+from pinchline.extract.case.settings_keys import settings_values, sheet_settings
 from pinchline.extract.files.grids import Grid
 from pinchline.model.findings import InputError
 from pinchline.reports.study_page import render_report
-from pinchline.runs.cases.case_files import settings_toml
+from pinchline.runs.cases.case_files import toml_text
 from pinchline.runs.cases.option_cases import option_files
 from pinchline.runs.study import run_study
 from pinchline.runs.verify import verify_folder
@@ -140,7 +140,7 @@ def test_the_limits_are_read_from_a_sheet_and_written_back():
     assert (limits.budget, limits.max_payback_years, limits.effort) == (250000, 2, 0.5)
     assert settings.matches.forbidden == ("H1 > C1", "H2 > *")
     assert settings.matches.extra_cost == {"No. 2 oil > Crude": 5000}
-    assert parse_toml(settings_toml(settings), "case.toml") == settings
+    assert parse_toml(toml_text(settings_values(settings)), "case.toml") == settings
 
 
 @pytest.mark.parametrize("row", [("retrofit.max_payback_years", 18, "months"), ("retrofit.budget", 500, "kUSD")])

@@ -7,13 +7,14 @@ from reference import case_path
 
 import pinchline
 from pinchline.extract.case.settings_file import parse_settings, parse_toml
+from pinchline.extract.case.settings_keys import settings_values
 from pinchline.extract.loading.case_path import load_case
 from pinchline.extract.simulators.simulation import CaseTables
 from pinchline.model.findings import Finding, InputError
 from pinchline.model.settings.sections import Settings, Uncertainty
 from pinchline.pipeline.analysis import analyse
 from pinchline.pipeline.streams.model import Network
-from pinchline.runs.cases.case_files import case_files, settings_toml
+from pinchline.runs.cases.case_files import case_files, toml_text
 from pinchline.runs.cases.imported_case import imported_case
 from pinchline.runs.cases.network_case import network_case
 from pinchline.runs.output import user_files as new_files
@@ -72,7 +73,7 @@ def test_a_soft_stream_keeps_its_limit(tmp_path):
     case = load_case(case_path("preheat-train"))
     settings = parse_settings({"streams": {"soft": {"H2": "80 °C", "H3": ""}}}, "case.toml")
     plain = network_case(analyse(case, "streams").extraction.network, case.settings)
-    soft = CaseTables("", plain.tables, tomllib.loads(settings_toml(settings)))
+    soft = CaseTables("", plain.tables, tomllib.loads(toml_text(settings_values(settings))))
     first = analyse(stored(soft, tmp_path / "first"), "streams").extraction.network
     second = analyse(stored(network_case(first, settings), tmp_path / "second"), "streams").extraction.network
     assert first.stream["H2"].curve.target_temperature == 80
@@ -103,10 +104,10 @@ def test_settings_read_back_from_toml():
         "retrofit": {"min_approach": "9 degF", "changes": [], "max_changes": 2},
     }
     settings = parse_settings(values, "case.toml")
-    assert parse_toml(settings_toml(settings), "case.toml") == settings
-    assert settings_toml(Settings()) == ""
+    assert parse_toml(toml_text(settings_values(settings)), "case.toml") == settings
+    assert toml_text(settings_values(Settings())) == ""
     everything = parse_settings(Settings().model_dump(exclude={"audit"}), "case.toml")
-    assert parse_toml(settings_toml(everything), "case.toml").model_dump() == Settings().model_dump()
+    assert parse_toml(toml_text(settings_values(everything)), "case.toml").model_dump() == Settings().model_dump()
 
 
 @pytest.mark.parametrize(

@@ -2,16 +2,14 @@
 
 import codecs
 import io
-import lzma
 import math
 import zipfile
-import zlib
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 
 from ....model.findings import InputError
 from ....model.quantities.written_numbers import LARGEST_NUMBER, clean
-from ...files.source import Source
+from ...files.source import ZIP_FAULTS, Source
 
 LARGEST_XML = 300_000_000
 DEEPEST_NESTING = 100
@@ -19,7 +17,6 @@ MOST_ELEMENTS = 5_000_000
 
 _ROOT_MARKS = tuple("<DWSIM_Simulation_Data".encode(codec) for codec in ("utf-8", "utf-16-le", "utf-16-be"))
 _HEAD = 4096
-_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError, NotImplementedError)
 _SAVE_AGAIN = "Open it in DWSIM and save it again."
 
 
@@ -132,7 +129,7 @@ def _unpacked(source: Source) -> bytes:
                             "Delete stored solutions in DWSIM, or save a part of the flowsheet."
                         )
                     return head + member.read(LARGEST_XML)
-    except _ZIP_FAULTS:
+    except ZIP_FAULTS:
         raise InputError(f"{source.name}: the file is cut short or damaged. {_SAVE_AGAIN}") from None
     return b""
 

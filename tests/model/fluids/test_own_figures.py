@@ -4,8 +4,8 @@ import pytest
 
 from pinchline.model.fluids.naming import named_fluid
 from pinchline.model.fluids.petroleum import Petroleum
-from pinchline.model.fluids.stated import StatedFluid, TabulatedFluid
-from pinchline.model.fluids.states import Contradiction, OutOfRange, Underspecified
+from pinchline.model.fluids.states import OutOfRange
+from pinchline.model.fluids.tabulated import TabulatedFluid
 
 
 def test_a_hundred_thousand_barrels_a_day():
@@ -22,7 +22,7 @@ def test_dodecane_taken_as_a_cut():
     assert heats[0] == pytest.approx(heats[1], rel=cut.relative_sigma)
     assert cut.density(500, 100) == pytest.approx(true.density(500, 100), rel=0.015)
     assert cut.molar_mass == pytest.approx(170.3, rel=0.05)
-    assert cut.latent(216) == pytest.approx(256, rel=0.1)
+    assert cut.latent() == pytest.approx(256, rel=0.1)
 
 
 def test_a_furnace_that_boils_half_its_feed():
@@ -30,19 +30,6 @@ def test_a_furnace_that_boils_half_its_feed():
     curve = crude.curve(crude.state(None, 250), crude.state(None, 350, 0.5))
     assert curve.enthalpy[-1] - curve.enthalpy[0] == pytest.approx(400)
     assert curve.temperature_at(curve.enthalpy[0] + 100) == pytest.approx(275)
-
-
-def test_a_stated_boiling_point_is_a_step():
-    solvent = StatedFluid((2.0,), 400, 80, (1.0,))
-    curve = solvent.curve(solvent.state(None, 100), solvent.state(None, 20))
-    assert [curve.temperature_at(40 + heat) for heat in (60, 120, 520, 540)] == pytest.approx([50, 80, 80, 100])
-    with pytest.raises(Contradiction):
-        solvent.state(None, 100, 0)
-
-
-def test_latent_heat_is_never_taken_as_zero():
-    with pytest.raises(Underspecified, match="latent heat"):
-        StatedFluid((4.2,)).state(None, 143.7, 1)
 
 
 def test_a_table_of_true_enthalpies():

@@ -1,18 +1,15 @@
 """The text of a backup, from the file itself or from the zip that holds it."""
 
 import io
-import lzma
 import re
 import zipfile
-import zlib
 
 from .....model.findings import InputError
 from ....files.grids import LARGEST_FILE
-from ....files.source import Source
+from ....files.source import ZIP_FAULTS, Source
 
 SAVE_AGAIN = "Run the simulation in Aspen Plus, then choose File, Save As, Aspen Plus Backup (.bkp)."
 _HEAD = re.compile(rb'(?:\xef\xbb\xbf)?\s{0,9}MM\s{1,9}"[^"\n]{1,20}"\s{1,9}(?:FLAVOR|VERSION)\s')
-_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError, RuntimeError)
 
 
 def backup_text(source: Source) -> str | None:
@@ -55,6 +52,6 @@ def _unpacked(source: Source) -> bytes:
                     if _HEAD.match(data := member.read(LARGEST_FILE)):
                         return data
                 fault = "the backup in it is empty or damaged"
-    except _ZIP_FAULTS:
+    except ZIP_FAULTS:
         fault = "the file is cut short or damaged"
     raise InputError(f"{source.name}: {fault}. {SAVE_AGAIN}")

@@ -7,6 +7,7 @@ from itertools import product
 from .....model.alternatives import UncountedHeat
 from .....model.findings import Finding
 from .....model.flow_pattern import Arrangement
+from .....model.one_exchanger import one_log_mean, one_shell_factor
 from ...inference.block_balance import Balance, flows
 from ...simulation import Block, MaterialStream
 from .plant import Plant, confirmed_duty, unexplained
@@ -151,18 +152,6 @@ def _shells(hot: tuple[MaterialStream, ...], cold: tuple[MaterialStream, ...], m
     t1, t2, t3, t4 = (stream.temperature for stream in (*hot, *cold))
     if t1 is None or t2 is None or t3 is None or t4 is None or not mean or min(t1 - t2, t4 - t3, t1 - t4, t2 - t3) <= 0:
         return None
-    first, last, change = t1 - t4, t2 - t3, math.hypot(t1 - t2, t4 - t3)
-    counter_current = _log_mean(first, last)
-    for shells in range(1, _MOST_SHELLS + 1) if mean < (1 - _SAME_FACTOR) * counter_current else ():
-        second = first * (last / first) ** (1 / shells)
-        own = _log_mean(first, second)
-        step = change * own / (counter_current * shells)
-        if step < first + second:
-            factor = _log_mean(first + second + step, first + second - step) / (2 * own)
-            if abs(factor - mean / counter_current) < _SAME_FACTOR:
-                return shells
-    return None
-
-
-def _log_mean(a: float, b: float) -> float:
-    return a if math.isclose(a, b) else (a - b) / math.log(a / b)
+    factor = mean / one_log_mean(t1 - t4, t2 - t3)
+    counts = range(1, _MOST_SHELLS + 1) if _SAME_FACTOR < factor < 1 - _SAME_FACTOR else ()
+    return next((one for one in counts if abs(one_shell_factor(t1, t2, t3, t4, one) - factor) < _SAME_FACTOR), None)
