@@ -3,13 +3,20 @@
 import inspect
 import re
 from pathlib import Path
+from typing import get_args, get_origin
 
 import pandas as pd
 import typer
+from pydantic import BaseModel
 from reference import ROOT, case_path
+from small_plants import small_plants
 
 import pinchline
 from pinchline.cli.main import app
+from pinchline.extract.tables import distillation_schemas, schemas
+from pinchline.extract.tables.layout import Layout
+from pinchline.model.settings.sections import Settings
+from pinchline.runs.cleaning import run_cleaning
 from pinchline.runs.rating import write_start
 
 HERE = Path(__file__).parent
@@ -27,6 +34,7 @@ FLAGS = {
     "rate": "--out --start --units",
     "audit": "--readings --history --shared-readings --jobs --scheduler --units",
     "period": "--out --modes",
+    "clean": "--out --units",
     "import": "--out",
     "init": "--form --workbook",
     "check": "",
@@ -36,28 +44,81 @@ FLAGS = {
 MANUAL = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
 
 
+BY_NAME = ("/streams", "_kW", "_MWh", "/modes", "/cases", "/mains", "/zones", "/placement", "/pressure", "/machines")
+FAULTS = HERE / "faults"
+
+
 def key_paths(node, path):
     """The path of each value, with * for a user's name or a place in a list."""
     if isinstance(node, dict | list) and node:
         for key, child in node.items() if isinstance(node, dict) else (("*", child) for child in node):
-            own = re.fullmatch(r"[a-z][a-z0-9]*|\w+_\w+|F", key) and not path.endswith(("/streams", "_kW"))
+            own = re.fullmatch(r"[a-z][a-z0-9]*|\w+_\w+|F", key) and not path.endswith(BY_NAME)
             yield from key_paths(child, f"{path}/{key if own or key in ('value', 'sigma', 'status') else '*'}")
     else:
         yield path
 
 
+def small_runs(folder):
+    """Each command's results, on cases that between them have every section."""
+    write_start(case_path("crude-unit"), folder / "copy")
+    write_start(dairy := FAULTS / "modes" / "dairy", folder / "dairy")
+    yield "run", pinchline.run(case_path("crude-unit"))
+    yield "run", pinchline.run(dairy)
+    yield "run", pinchline.run(HERE / "cases" / "dwsim" / "chemsep.dwxml")
+    for case in (
+        ROOT / "data" / "raw" / "gas-oil-stripper",
+        HERE / "cases" / "dwsim" / "reactor.dwxml",
+        HERE / "cases" / "dwsim" / "evaporator.dwxml",
+        *map(case_path, ("site-sun", "steam-heater", "swartz-all-readings", "low-temperature-distillation")),
+    ):
+        yield "run", pinchline.run(case, until="network")
+    yield "design", pinchline.design(case_path("four-stream"))
+    yield "design", pinchline.design(dairy)
+    yield "rate", pinchline.rate(case_path("crude-unit"), folder / "copy")
+    yield "rate", pinchline.rate(dairy, folder / "dairy")
+    yield "clean", run_cleaning(case_path("cleaning-one"), None)
+
+
 def written_now(folder):
-    write_start(case_path("crude-unit"), folder)
-    results = {
-        "run": pinchline.run(case_path("crude-unit")),
-        "design": pinchline.design(case_path("four-stream")),
-        "rate": pinchline.rate(case_path("crude-unit"), folder),
+    written, tables = set(), []
+    for name, result in small_runs(folder):
+        assert result.out is None
+        own = {"design": result.results["design"]} if name == "design" else result.results
+        written.update(key_paths(own, name))
+        tables.append((name, result.tables))
+    [plant] = small_plants(folder, ["plant"], days=2)
+    with (plant / "case.toml").open("a", encoding="utf-8") as settings:
+        settings.write('\n[audit.limits]\nexcess = "1 kW"\n')
+    audited = pinchline.audit(plant, plant / "readings.csv", folder / "history")
+    written.update(key_paths(audited.findings, "audit/findings"))
+    return written | {
+        f"{name}/tables/{stem}.csv/{re.sub('EUR', 'USD', heading)}"
+        for name, frames in [*tables, ("audit", audited.tables)]
+        for stem, frame in frames.items()
+        for heading in frame
     }
-    assert all(result.out is None for result in results.values())
-    keys = {path for name, result in results.items() for path in key_paths(result.results, name)}
-    return {key for key in keys if not key.startswith("design/") or key.startswith("design/design")} | {
-        f"{name}/tables/{stem}.csv" for name, result in results.items() for stem in result.tables
-    }
+
+
+def read_now():
+    """Each setting, and each column of each table of a case."""
+
+    def settings(model, path):
+        for key, field in model.model_fields.items():
+            yield f"{path}/{key}"
+            for kind in (field.annotation, *get_args(field.annotation)):
+                if isinstance(kind, type) and not get_origin(kind) and issubclass(kind, BaseModel):
+                    yield from settings(kind, f"{path}/{key}")
+
+    tables = [one for module in (schemas, distillation_schemas) for one in vars(module).values()]
+    columns = {f"case/{one.name}/{column.key}" for one in tables if isinstance(one, Layout) for column in one.columns}
+    return columns | set(settings(Settings, "settings"))
+
+
+def pinned():
+    """A line is a path, or `PATH: A | B` for several with one parent."""
+    for line in (HERE / "public-interface.txt").read_text(encoding="utf-8").splitlines():
+        parent, _, names = line.partition(": ")
+        yield from [f"{parent}/{name}" for name in names.split(" | ")] if names else [line]
 
 
 def test_the_public_names_are_these_and_the_manual_has_them():
@@ -74,18 +135,22 @@ def test_the_public_names_are_these_and_the_manual_has_them():
 
 def test_no_command_or_flag_is_lost_or_left_out_of_the_manual():
     commands = typer.main.get_command(app).commands
-    assert set(FLAGS) <= set(commands)
+    assert set(FLAGS) == set(commands)
     for name, command in commands.items():
         flags = {flag for one in command.params for flag in one.opts if flag.startswith("--")}
-        assert set(FLAGS.get(name, "").split()) <= flags
-        section = MANUAL.split(f"### `pinchline {name} ")[1].split("\n#")[0]
-        assert [flag for flag in flags if flag not in section] == []
+        assert set(FLAGS[name].split()) == flags
+        assert f"`pinchline {name} " in MANUAL
+        assert [flag for flag in flags if flag not in MANUAL] == []
 
 
-def test_no_key_or_table_is_lost(tmp_path):
-    pinned = (HERE / "public-interface.txt").read_text(encoding="utf-8").splitlines()
-    now = written_now(tmp_path / "copy")
-    assert [key for key in pinned if key not in now and not any(one.startswith(f"{key}/") for one in now)] == []
+def test_no_key_table_column_or_setting_is_lost(tmp_path):
+    now = written_now(tmp_path) | read_now()
+    assert [key for key in pinned() if key not in now and not any(one.startswith(f"{key}/") for one in now)] == []
+
+
+def test_a_new_setting_or_column_is_held_from_the_start():
+    held = set(pinned())
+    assert [key for key in read_now() - held if not any(one.startswith(f"{key}/") for one in held)] == []
 
 
 def test_energy_targets_keep_their_attributes_and_show_briefly():
