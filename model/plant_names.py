@@ -13,6 +13,7 @@ from functools import cached_property
 from .flowsheet import HEAT_TRANSFER_TYPES, Flowsheet, Pipe, Port, own_name
 from .messages import Named
 from .readings import Reading
+from .route import units_on
 from .utilities import ASSUMED
 
 _GENERIC = {
@@ -25,6 +26,8 @@ _SHORTEST_WORD = 3
 """Fewer letters beside a number are a prefix, as in S12. Alone, two are an abbreviation, as FG is."""
 _INTRODUCED = {"reactor": ("react",), "column": ("column", "tower"), "compressor": ("comp", "turb", "expan")}
 """The types that are said before a unit's name, unless the name has one of these."""
+_HOT_OR_COLD = re.compile(r"[HC]S?[-_ ]?\d+", re.IGNORECASE)
+"""In a stream table, H1 and C2 are the field's own names."""
 _ASSUMED_AS = {"furnace": "furnace heat"}
 
 
@@ -53,6 +56,8 @@ class PlantNames:
 
     def stream(self, name: str) -> str:
         """A process stream or a utility."""
+        if name in self._paths:
+            return f"{_plain(name)} ({self._paths[name]})"
         if name in self._pipes:
             return self._pipes[name]
         if name.startswith(ASSUMED):
@@ -61,16 +66,16 @@ class PlantNames:
             )
         if (owner := own_name(name)) != name:
             fed = self._types.get(owner, "reactor") != "reactor"
-            return f"the {'feed to' if fed else 'contents of'} {_introduced(owner, self._types.get(owner))}"
+            return f"the {'feed to' if fed else 'contents of'} {introduced(owner, self._types.get(owner))}"
         if name in self._types and self._types[name] in HEAT_TRANSFER_TYPES and ":" not in name:
             return f"the stream through {name}"
-        return f"stream {name}" if name.isdigit() else self._part(name)
+        return _plain(name) if name.isdigit() else self._part(name)
 
     def unit(self, name: str) -> str:
         if (owner := own_name(name)) == name:
             return self._part(name)
         service = {"heater": "heating", "cooler": "cooling"}.get(self._types.get(name, ""), "duty")
-        return f"the {service} of {_introduced(owner, self._types.get(owner))}"
+        return f"the {service} of {introduced(owner, self._types.get(owner))}"
 
     def label(self, name: str) -> str:
         """For a table, where a stream keeps its own name.
@@ -82,7 +87,9 @@ class PlantNames:
 
     def meaning(self, name: str) -> str:
         """What a stream is, or nothing where its name says as much."""
-        return "" if (words := self.stream(name)) in (name, f"stream {name}") else words
+        if name in self._paths:
+            return f"the stream {self._paths[name]}"
+        return "" if (words := self.stream(name)) in (name, _plain(name)) else words
 
     def _part(self, name: str) -> str:
         owner, _, part = name.rpartition(":")
@@ -93,17 +100,39 @@ class PlantNames:
         return {unit.name: unit.type for sheet in self._flowsheets[::-1] for unit in sheet.real_equipment}
 
     @cached_property
+    def _paths(self) -> dict[str, str]:
+        return {name: ends for sheet in self._flowsheets[::-1] for name, ends in _by_route(sheet)}
+
+    @cached_property
     def _pipes(self) -> dict[str, str]:
         """Every stream that has a name of its own, with its words."""
         named: dict[str, str] = {}
         for sheet in self._flowsheets[::-1]:
             own = [pipe.name for pipe in sheet.pipes if pipe.listed]
-            own += [one.name for one in sheet.declared if ":" not in one.name and not one.name.isdigit()]
-            named |= {name: name for name in own} | _Routes(sheet).described()
+            own += [one.name for one in sheet.declared if ":" not in one.name]
+            named |= {name: _plain(name) for name in own} | _Routes(sheet).described()
         return named
 
 
-def _introduced(name: str, kind: str | None) -> str:
+def _by_route(flowsheet: Flowsheet) -> Iterator[tuple[str, str]]:
+    """A stream table has no vessels to name, so a stream keeps its name and gains the ends of its path."""
+    for stream in flowsheet.declared:
+        units = [*units_on(stream.route)]
+        if units and says_nothing(stream.name) and not _HOT_OR_COLD.fullmatch(stream.name):
+            yield stream.name, f"from {units[0]} to {units[-1]}" if units[1:] else f"through {units[0]}"
+
+
+def _plain(name: str) -> str:
+    """A bare number would read as a quantity."""
+    return f"stream {name}" if name.isdigit() else name
+
+
+def introduced(name: str, kind: str | None) -> str:
+    """A unit's name after its type, unless the name says that.
+
+    >>> introduced("R-1", "reactor"), introduced("Main reactor", "reactor"), introduced("P-1", "pump")
+    ('the reactor R-1', 'Main reactor', 'P-1')
+    """
     known = kind not in _INTRODUCED or any(stem in name.casefold() for stem in _INTRODUCED[kind or ""])
     return name if known else f"the {kind} {name}"
 
@@ -122,28 +151,36 @@ class _Routes:
 
     def described(self) -> dict[str, str]:
         """Each pipe whose name says nothing. No two get the same words."""
-        mute = [pipe for pipe in self.pipes if says_nothing(pipe.name)]
+        mute = [pipe for pipe in self.pipes if says_nothing(pipe.name) and not self._leads_on(pipe)]
         found = {pipe.name: self._words(pipe, False) for pipe in mute}
         counts = Counter(found.values())
         found |= {pipe.name: self._words(pipe, True) for pipe in mute if counts[found[pipe.name]] > 1}
         counts = Counter(found.values())
         return {name: f"{words} ({name})" if counts[words] > 1 else words for name, words in found.items()}
 
+    def _leads_on(self, pipe: Pipe) -> bool:
+        """Whether it only leads to a valve or a recycle block, so that the pipe after that has the same words."""
+        onward = self.outlets[pipe.destination] if pipe.destination else []
+        return len(onward) == 1 and self._first(onward[0]) is not onward[0]
+
     def _words(self, pipe: Pipe, with_route: bool) -> str:
         first, passed = self._first(pipe), list(self._onward(pipe))
         if not (first.source or passed):
-            return f"stream {pipe.name}" if pipe.name.isdigit() else pipe.name
-        end = passed[-1] if passed and not self._passes(passed[-1]) else None
-        served = next((port for port in passed if self.types[port.unit] in HEAT_TRANSFER_TYPES), None)
-        noun = self._outlet(first) if first.source else "feed" if end else "stream"
+            return _plain(pipe.name)
+        served = [port for port in passed if self.types[port.unit] in HEAT_TRANSFER_TYPES] or passed
+        arrives = bool(passed) and not self._passes(passed[-1])
+        if not (first.source or arrives):
+            return f"the stream through {' and '.join(dict.fromkeys(map(self._unit, (served[0], served[-1]))))}"
+        end = passed[-1] if arrives else served[-1] if served else None
+        noun = self._outlet(first) if first.source else "feed"
         if noun == "stream" and end and self.types[end.unit] in ("reactor", "column"):
             noun = "feed"
-        via = (served or next(iter(passed), None)) if with_route or not end else None
-        places = (("from", first.source), ("through", via if via != end else None), ("to", end))
+        via = served[0] if with_route and served and served[0] != end else None
+        places = (("from", first.source), ("through", via), ("to", end))
         return f"the {noun} " + " ".join(f"{word} {self._unit(port)}" for word, port in places if port)
 
     def _unit(self, port: Port) -> str:
-        return _introduced(own_name(port.unit), self.types[port.unit])
+        return introduced(own_name(port.unit), self.types[port.unit])
 
     def _first(self, pipe: Pipe) -> Pipe:
         """The pipe that this one continues, through valves and a simulator's recycle blocks."""

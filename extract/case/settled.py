@@ -43,6 +43,7 @@ def unsettled(findings: Iterable[Finding], case: Case) -> list[Finding]:
         one
         for one in findings
         if not (one.kind in _QUESTIONS and one.item in answered)
+        and not (one.kind == "possible_loss" and one.item in case.settings.streams.leave_out)
         and not any(_is_settled(way, one.item, case) for way in one.otherwise)
     ]
 

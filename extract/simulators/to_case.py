@@ -8,6 +8,7 @@ from ...model.findings import Finding
 from ...model.messages import say
 from ...model.quantities.unit_spellings import ABSOLUTE_ZERO
 from ...model.settings.sections import Settings
+from .artefacts import artefact_findings
 from .drawn_utilities import find_utilities
 from .inference.block_balance import NO_FLOW, Balance, flows
 from .side_curves import Side, side_curves
@@ -203,6 +204,7 @@ def case_tables(simulation: Simulation, settings: Settings) -> CaseTables:
         rows["stages"] = [list(_STAGE_HEADINGS), *stages]
     if tables.curves:
         rows["curves"] = [["stream", "temperature [°C]", "enthalpy flow [kW]"], *tables.curves]
+    tables.findings += artefact_findings(simulation)
     return CaseTables(simulation.format, rows, _AS_GIVEN, (*simulation.findings, *tables.findings, *guesses, *doubts))
 
 

@@ -42,7 +42,7 @@ class PureCompound(PureFluid):
 
     @property
     def method(self) -> str:
-        return "Peng-Robinson, corrected to its measured properties" if self._has_data else "Peng-Robinson"
+        return "Peng-Robinson, corrected to its published properties" if self._has_data else "Peng-Robinson"
 
     @property
     def relative_sigma(self) -> float:

@@ -95,6 +95,8 @@ def brief(item: str, message: Message, way: Alternative, moves: Sequence[Move]) 
     lead: Text = ""
     if isinstance(way, OtherShape):
         lead = f"The heating curve in {way.unit} is assumed."
+    elif isinstance(way, Override) and way.leave_out:
+        lead = f"The heat of {listed(way.leave_out, _NAMES_SHOWN)} is counted as utility, open to recovery."
     elif isinstance(way, UncountedHeat):
         duty = abs(way.duty or 0.0)
         lead = say("{item}: {duty} is left out.", item=item, duty=_power(duty, duty)) if way.cure else message

@@ -9,6 +9,7 @@ from ...model.case import Case
 from ...model.findings import Finding, Topic
 from ...model.messages import say
 from ...model.quantities.unit_spellings import ABSOLUTE_ZERO
+from ...model.utilities import Utility
 from ..exchanger.mean_difference import log_mean
 from ..streams.curve import SAME_TEMPERATURE, HeatCurve
 from ..targets.cascade import NO_HEAT, problem_table
@@ -67,7 +68,7 @@ def target_refrigeration(
 
 def _refrigerant_loads(targets: Targets, ambient: float, fraction: float) -> tuple[tuple[RefrigerantLoad, ...], float]:
     """The placed load of each cold utility below ambient, warmest first, and the cooling that none reaches."""
-    refrigerants = [utility for utility in listed(targets.segmented, False) if utility.supply_temperature < ambient]
+    refrigerants = [utility for utility in listed(targets.segmented, False) if _is_chilled(utility, ambient)]
     if not refrigerants:
         return (), 0.0
     placement, levels = place_utilities(targets.segmented, targets.dtmin, targets.table), []
@@ -77,6 +78,12 @@ def _refrigerant_loads(targets: Targets, ambient: float, fraction: float) -> tup
         ideal = abs(load * factor)
         levels.append(RefrigerantLoad(utility.name, utility.supply_temperature, factor, load, ideal, ideal / fraction))
     return tuple(levels), placement.unmet_cooling
+
+
+def _is_chilled(utility: Utility, ambient: float) -> bool:
+    """Water that comes a little below ambient and leaves above it is from a tower or a river, and takes no work."""
+    near = utility.supply_temperature >= ambient - _NEAR_AMBIENT
+    return utility.supply_temperature < ambient and not (near and utility.target_temperature > ambient)
 
 
 def _without_released(targets: Targets) -> ProblemTable:

@@ -6,6 +6,8 @@ from ...model.alternatives import Override
 from ...model.findings import Finding, Topic
 from ...model.flowsheet import Flowsheet
 from ...model.messages import joined, listed_names, say
+from ...model.names import listed
+from ...model.plant_names import introduced
 from ..indicative.pricing import Pricing, raises_steam
 from ..streams.model import Network
 from .costs_and_constraints import Rules
@@ -24,10 +26,10 @@ def reactor_findings(flowsheet: Flowsheet, today: Network, option: Option) -> It
         more = {other: duty - before.get(other, 0.0) for other, duty in after.items()}
         if more := {other: duty for other, duty in more.items() if duty > _UNCHANGED * stream.curve.duty}:
             message = say(
-                "This would {verb} the reactor {reactor} directly, passing {duty:,.0f kW} {way} {others}. Check its "
+                "This would {verb} {reactor} directly, passing {duty:,.0f kW} {way} {others}. Check its "
                 "temperature control, start-up and safety first. To rule that out, write {other.advice}.",
                 verb="cool" if stream.hot else "heat",
-                reactor=reactor,
+                reactor=introduced(reactor, "reactor"),
                 duty=sum(more.values()),
                 way="to" if stream.hot else "from",
                 others=listed_names(more),
@@ -123,7 +125,7 @@ def retrofit_findings(rules: Rules, pricing: Pricing, retrofit: Retrofit) -> Ite
             "The retrofit's areas rest on a default film coefficient of {h:g kW/(m2 K)} for {names}. "
             "Give each an h, since the area and its cost depend on it.",
             h=rules.settings.area.default_h,
-            names=listed_names(guessed),
+            names=listed(guessed),
         )
         yield Finding("default_h", Topic("retrofit"), message, serious=pricing.costed)
     for name in sorted(rules.impossible):

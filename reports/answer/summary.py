@@ -10,7 +10,7 @@ from ...pipeline.modes.model import Year
 from ..display import Display
 from ..formats.summary import Line, Summary, summarise
 from ..retrofit.indicative import as_shown, assumed, break_even
-from ..retrofit.pricing_advice import how_to_price
+from ..retrofit.pricing_advice import how_to_price, where_settings_go
 from ..retrofit.results import folder_of, name_of
 from ..retrofit.words import (
     beyond_target,
@@ -19,7 +19,7 @@ from ..retrofit.words import (
     warnings_in_brief,
 )
 from ..retrofit.works import in_brief
-from .topic import apart_from_project, yearly_crossings
+from .topic import apart_from_project, speak_of_settings, yearly_crossings
 
 OFFENDERS_SHOWN = 5
 _ROUNDING = 1e-5
@@ -39,8 +39,10 @@ def study_summary(analysis: Analysis) -> Summary:
         if finding not in reasons
     ]
     remarks: list[Text] = [finding.message for finding in reasons]
-    if analysis.diagnosis and (advice := how_to_price(analysis.case)):
-        remarks.append(advice)
+    advice = how_to_price(analysis.case) if analysis.diagnosis else ""
+    if not advice and speak_of_settings(analysis.findings):
+        advice = where_settings_go(analysis.case)
+    remarks += [advice] if advice else []
     return summarise(analysis.case.name, lines, remarks, findings, analysis.case.wording)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ...model.findings import Finding
+from ...model.messages import SettingsPlace
 from ...pipeline.analysis import Analysis
 from ...pipeline.doubts.model import in_doubt
 from ...pipeline.modes.model import ModeAnalysis, Year
@@ -14,7 +15,7 @@ from ...pipeline.retrofit.model import Opportunity, Retrofit
 from ..display import Display
 from ..outline import OPENING, ReportTopic, Section
 from ..retrofit.indicative import as_shown, assumed, break_even
-from ..retrofit.pricing_advice import how_to_price
+from ..retrofit.pricing_advice import how_to_price, where_settings_go
 from ..retrofit.words import (
     beyond_target,
     money_in_brief,
@@ -43,6 +44,7 @@ class Answer:
     """What the opening says. `credits` pass heat up across the pinch, which offsets the offenders."""
 
     statuses: Counter[str]
+    where_settings_go: str
     findings: tuple[Finding, ...]
     """All but those that stand with the recommended project."""
     standing: Literal["over", "meets", "beats"] | None = None
@@ -50,6 +52,8 @@ class Answer:
     credits: tuple[Offender, ...] = ()
     by_level: bool = False
     """The saving counts a change in the mix of utilities, as well as in their total."""
+    mostly_by_level: bool = False
+    """The heat saved is under half of that saving."""
     brief: Briefly = field(default_factory=Briefly)
     """What the recommended project builds."""
     aim_lines: int = 0
@@ -58,6 +62,8 @@ class Answer:
     how_to_price: str = ""
     in_doubt: bool = False
     """A guess or missing heat could change the answer, so nothing may be called final."""
+    hinge: Finding | None = None
+    """The doubt that would take away the most of the saving, if that is over half."""
     payback_range: str = ""
     retrofit: Retrofit | None = None
     """With indicative money where the case has none of its own."""
@@ -74,13 +80,14 @@ def view(analysis: Analysis, display: Display) -> Answer:
     diagnosis, year, levels = analysis.diagnosis, analysis.year, analysis.levels
     findings = apart_from_project(analysis)
     doubted = in_doubt(findings)
+    settings = where_settings_go(analysis.case) if speak_of_settings(analysis.findings) else ""
     if year and year.excess is not None:
         excess, terms = year.excess, yearly_crossings(year, analysis.modes)
     elif diagnosis and not year:
         excess = diagnosis.excess if abs(diagnosis.excess) > _rounding(diagnosis) else 0.0
         terms = crossings(diagnosis, levels.useful_sinks if levels else ())
     else:
-        return Answer(statuses, findings, in_doubt=doubted)
+        return Answer(statuses, settings, findings, in_doubt=doubted)
     standing = "over" if excess > 0 else "beats" if excess else "meets"
     offenders = tuple(term for term in terms if term.heat > 0)
     credits = tuple(term for term in terms if term.heat < 0)
@@ -90,16 +97,19 @@ def view(analysis: Analysis, display: Display) -> Answer:
     aim_lines = _AIM_LINES * any(one.project is best for one in opportunities)
     return Answer(
         statuses,
+        settings,
         findings,
         standing,
         offenders,
         credits,
         by_level=bool(levels and levels.by_price),
+        mostly_by_level=bool(levels and levels.by_price and diagnosis and _mostly_by_level(diagnosis)),
         brief=briefly(in_brief(retrofit.today, best, display) if retrofit and best else (), aim_lines),
         aim_lines=aim_lines,
         beyond_target=not year and beyond_target(analysis),
         how_to_price=how_to_price(analysis.case),
         in_doubt=doubted,
+        hinge=hinge(findings),
         payback_range=payback_range(best, display) if best else "",
         retrofit=retrofit,
         warnings=tuple(warnings_in_brief(best, display)) if best else (),
@@ -107,6 +117,20 @@ def view(analysis: Analysis, display: Display) -> Answer:
         break_even=break_even(best and best.indicative, display),
         further=tuple((one, money_in_brief(one.project, display)) for one in opportunities if one.project is not best),
     )
+
+
+def speak_of_settings(findings: Sequence[Finding]) -> bool:
+    return any(one.serious and SettingsPlace() in one.message.parts for one in findings)
+
+
+def hinge(findings: Sequence[Finding]) -> Finding | None:
+    left = {
+        one: one.effect.otherwise.saving or 0.0
+        for one in findings
+        if one.serious and one.effect and one.effect.otherwise.saving is not None
+        if one.effect.otherwise.saving < (one.effect.as_read.saving or 0.0) / 2
+    }
+    return min(left, key=left.__getitem__, default=None)
 
 
 def apart_from_project(analysis: Analysis) -> tuple[Finding, ...]:
@@ -132,6 +156,11 @@ def yearly_crossings(year: Year, modes: Sequence[ModeAnalysis] = ()) -> list[Off
     units = {unit.name: unit for mode in modes[::-1] if mode.diagnosis for unit in mode.diagnosis.units}
     real = [Offender(name, heat, units.get(name)) for name, heat in year.cross_pinch.items() if abs(heat) > rounding]
     return sorted(real, key=lambda term: (-term.heat, term.name))
+
+
+def _mostly_by_level(diagnosis: Diagnosis) -> bool:
+    prices = [unit.cost / unit.cross_pinch for unit in diagnosis.units if unit.cost and unit.cross_pinch]
+    return bool(prices and diagnosis.saving) and max(prices) * diagnosis.excess < (diagnosis.saving or 0.0) / 2
 
 
 def _rounding(diagnosis: Diagnosis) -> float:

@@ -43,7 +43,7 @@ def _place(network: Network, stream: str, wanted: str | Split) -> str | None:
 
     def neighbour(step: str | Split, upstream: bool) -> str:
         if step == stream:
-            return f"its {network.role(next(unit for unit in network.exchangers if unit.name == step))}"
+            return f"today's {'cooling' if network.stream[stream].hot else 'heating'}"
         if isinstance(step, str):
             return step
         return f"the {'mixing' if upstream else 'split'} {'after' if upstream else 'to'} {listed(units_on((step,)))}"

@@ -55,7 +55,7 @@ def works(
             elif network.role(unit) == "cooler":
                 what = f"Add {kind} {unit.name}{area}, to cool {stream(unit.hot)} with {stream(unit.cold)}"
             where, cost = places(network, unit, display.names), cost + option.area_cost.get(unit.name, 0.0)
-            needs = _as_shells(built, display)
+            needs = _as_shells(built, unit.area, display)
         elif change.kind == "repipe":
             what, where = (
                 f"Repipe {unit.name}, to heat {stream(unit.cold)} with {stream(unit.hot)}",
@@ -71,7 +71,7 @@ def works(
             total, built = units[name].area, option.construction.get(name)
             where = f"It then has {display.text('area', total)}." if total and area else ""
             what = _enlargement(display.names.unit(name), display.text("area", area), built)
-            found.append(Work(what, where, option.area_cost.get(name), _as_shells(built, display)))
+            found.append(Work(what, where, option.area_cost.get(name), _as_shells(built, total, display)))
     return found
 
 
@@ -114,10 +114,13 @@ def _shells(count: int) -> str:
     return f"{count} shell{'s' * (count > 1)}"
 
 
-def _as_shells(built: Construction | None, display: Display) -> str:
+def _as_shells(built: Construction | None, sized: float | None, display: Display) -> str:
+    """The area is given only where it is not the one that was sized."""
     if built is None or built.costed or not built.shells:
         return ""
-    return f"As shell-and-tube it needs {_shells(built.shells)} and {display.text('area', built.area)} in all"
+    area = display.text("area", built.area)
+    more = "" if area == display.text("area", sized) else f" and {area} in all"
+    return f"As shell-and-tube it needs {_shells(built.shells)}{more}"
 
 
 def in_brief(today: Network, option: Option, display: Display) -> list[Work]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ....model.findings import Finding
 from ....model.messages import say
+from ....model.names import listed
 from ..simulation import Block, Load
 from .report_streams import HeatStream
 
@@ -23,6 +24,7 @@ def linked(
     reactors = {load.name: block.name for block in blocks if block.type == "reactor" for load in by_block[block.name]}
     links: dict[str, str] = {}
     internal: dict[str, float] = {}
+    also_linked: set[str] = set()
     for streams, duties in _groups(heat, by_block):
         members = [loads[name] for name in duties if name in loads]
         givers, takers = ([load for load in members if load.duty * sign > 0] for sign in (-1, 1))
@@ -39,6 +41,13 @@ def linked(
             meaning = (
                 "With no temperature difference to drive it, these blocks are taken for steps of one reactor, and "
                 "the heat that they pass stays out of the targets."
+            )
+        elif steps := [load for load in takers if _one_reactor(givers, [load], levels)]:
+            internal |= _passed(givers, steps)
+            also_linked |= {load.name for load in givers + steps}
+            meaning += (
+                f" What {listed([load.name for load in steps])} takes has no temperature difference to drive it, and "
+                "stays out of the targets."
             )
         message = say(
             "Heat passes from {givers} to {takers} by heat stream {streams}. {meaning}",
@@ -66,8 +75,10 @@ def linked(
         if not block.duty or block.name not in internal:
             return replace(block, link=links.get(block.name, block.link) if block.duty else block.link, loads=own)
         rest = block.duty - internal[block.name]
-        step = Load(f"{block.name}:{'passed' if rest else 'duty'}", internal[block.name], link=links[block.name])
-        return replace(block, duty=rest, loads=(*own, step))
+        link, shared = links[block.name], block.name in also_linked
+        part = f"{block.name}:{'passed' if rest else 'duty'}"
+        step = Load(part, internal[block.name], link=f"{link} (reaction)" if shared else link)
+        return replace(block, duty=rest, link=link if rest and shared else block.link, loads=(*own, step))
 
     return tuple(map(with_links, blocks))
 
@@ -93,8 +104,8 @@ def _groups(heat: list[HeatStream], by_block: dict[str, list[Load]]) -> Iterator
 
 def _one_reactor(givers: list[Load], takers: list[Load], levels: dict[str, float | None]) -> bool:
     """Whether all are reactors and the heat does not run downhill, as from an RGIBBS to the RYIELD that feeds it."""
-    known = {name: level for name, level in levels.items() if level is not None}
-    if len(known) < len(levels):
+    known = {load.name: level for load in givers + takers if (level := levels[load.name]) is not None}
+    if len(known) < len(givers + takers):
         return False
     return min(known[load.name] for load in givers) < max(known[load.name] for load in takers) + _NO_DRIVE
 

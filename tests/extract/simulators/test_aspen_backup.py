@@ -289,17 +289,18 @@ def test_the_ledger_holds_each_duty_of_a_real_backup(name):
     ledger = pinchline.run(EXPORTS / "aspen_plus" / name, until="streams").results["ledger"]
     found = real(name).blocks
     stated = [(block.name, heat) for block in found for heat in (block.duty, block.work)]
-    stated += [(load.name, load.duty) for block in found for load in block.loads]
+    stated += [(load.name.removesuffix(":duty"), load.duty) for block in found for load in block.loads]
     stated = [(unit, abs(heat)) for unit, heat in stated if heat and abs(heat) > 0.1]
     rows = {
         unit: [abs(row["duty_kW"] or 0) for row in ledger if unit in (row["unit"], row["unit"].rpartition(":")[0])]
         for unit, _ in stated
     }
+    own = {unit: sum(abs(row["duty_kW"] or 0) for row in ledger if row["unit"] == unit) for unit in rows}
     assert stated
     assert [
         (unit, heat, rows[unit])
         for unit, heat in stated
-        if approx(heat, rel=0.011) not in [*rows[unit], sum(rows[unit])]
+        if approx(heat, rel=0.011) not in [*rows[unit], sum(rows[unit]), own[unit]]
     ] == []
 
 
@@ -324,3 +325,28 @@ def test_a_backup_agrees_with_the_workbook_of_its_study():
     ours, theirs = (next(s for s in simulation.streams if s.name == "1-CH4") for simulation in simulations)
     for quantity in ("mass_flow", "temperature", "pressure", "enthalpy_flow"):
         assert getattr(ours, quantity) == approx(getattr(theirs, quantity), rel=1e-3)
+
+
+@pytest.mark.parametrize(("typed", "heating"), [(110, 0), (400, 100)])
+def test_a_typed_heat_of_reaction_is_that_of_the_reactor_after_the_coil(tmp_path, typed, heating):
+    """A burner at 150 °C fires a coil of 520 kW and, if the typed heat is about its 100 kW, a reactor as hot."""
+    backup = Backup()
+    backup.stream("FUEL", "*", "BURNER", 1, 20, 0)
+    backup.stream("FLUE", "BURNER", "*", 1, 150, -520 - typed)
+    backup.block("RGIBBS", "BURNER", "RES_Q", [(1, 13, -520 - typed)])
+    backup.stream("FEED", "*", "COIL", 1, 0, 0)
+    backup.stream("WARM", "COIL", "R1", 1, 130, 520)
+    backup.stream("MADE", "R1", "*", 1, 150, 620)
+    backup.block("HEATER", "COIL", "RES_Q", [(1, 13, 520)])
+    backup.block("RYIELD", "R1", "RES_Q", [(1, 13, 100)])
+    backup.heat_stream("GIVEN", "BURNER", "*", 520 + typed)
+    backup.heat_stream("RADIANT", "COIL", "SUM", -520)
+    backup.heat_stream("REACTION", "*", "SUM", -typed)
+    backup.heat_stream("NEEDED", "SUM", "*", -520 - typed)
+    (tmp_path / "furnace.bkp").write_bytes(backup.data())
+    results = pinchline.run(tmp_path / "furnace.bkp", until="network").results
+    assert results["network"]["hot_utility_kW"] == approx(heating)
+    assert results["network"]["cold_utility_kW"] == approx(typed - 100 + heating)
+    kinds = {finding["kind"] for finding in results["findings"] if finding["serious"]}
+    assert "unplaced_heat" in kinds
+    assert "left_out" not in kinds

@@ -94,6 +94,7 @@ def test_the_largest_come_first_with_both_figures_and_the_cure(tmp_path):
     heat = guess(UncountedHeat(-500, 250, 250, cure=say("Place it in {settings}.")), "Q")
     folder = plant(tmp_path, small, heat, guess(Override(leave_out=["C"])))
     wanted = [
+        "The heat of C is counted as utility, open to recovery. "
         "If C is left out, today's cooling would be 0 kW, not 1,000 kW, and the saving 0 kW, not 400 kW. If so, "
         'write leave_out = ["C"] under [streams] in case.toml.',
         "Q: 500 kW is left out. If it counts, today's cooling would be 1,500 kW, not 1,000 kW, and the saving "

@@ -224,3 +224,10 @@ def test_low_temperature_distillation_reaches_the_report(tmp_path):
     page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     for stem in ("composite-kinks", "best-heat-pump", "exergy-composite-curves", "exergy-grand-composite-curve"):
         assert f'id="figure-{stem}"' in page
+
+
+@pytest.mark.parametrize(("supply", "target", "chilled"), [(15, 28, False), (7, 12, True), (-10, 25, True)])
+def test_cooling_water_a_little_below_ambient_is_no_refrigerant(supply, target, chilled):
+    utilities = [Utility("Coolant", False, supply, target)]
+    targets = targets_of(stream("Product", True, [80, 20], [600]), utilities=utilities)
+    assert bool(study_process(case_of(utilities), targets).refrigeration.levels) is chilled

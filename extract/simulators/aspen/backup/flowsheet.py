@@ -84,7 +84,7 @@ def _blocks(results: Results, plant: Plant) -> tuple[Block, ...]:
     blocks = without_repeats(blocks, pseudo, plant)
     hottest = {name: [s.temperature for s in plant.outlets(name) if s.temperature is not None] for name in plant.ports}
     outlets = {name: max(temperatures) for name, temperatures in hottest.items() if temperatures}
-    heat = joined_at_boundary(heat_streams(results, plant.units), plant.findings)
+    heat = joined_at_boundary(heat_streams(results, plant.units), blocks, plant)
     return linked(blocks, heat, outlets, plant.findings)
 
 
