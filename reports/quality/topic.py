@@ -43,7 +43,9 @@ def view(analysis: Analysis, display: Display) -> dict[str, Any]:
 
     return {
         "counts": Counter(check.status for check in quality.meters),
-        "meters": sorted(quality.meters, key=lambda c: (c.status != "replaced", c.score is None, -abs(c.score or 0))),
+        "meters": sorted(
+            quality.meters, key=lambda c: (c.status != "replaced", c.score is None, -round(abs(c.score or 0), 6))
+        ),
         "power": POWER,
         "amount": amount,
         "reading": reading,

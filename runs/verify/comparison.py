@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Container, Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -77,7 +77,7 @@ class Comparison:
                 if key in old or self.names is None or key in self.names:
                     yield from self._between(old.get(key, ABSENT), new.get(key, ABSENT), (*path, key))
         elif isinstance(old, list) and isinstance(new, list):
-            for at, one, other in self._paired(old, new):
+            for at, one, other in (self._passages if self.file.endswith(PAGES) else self._paired)(old, new):
                 yield from self._between(one, other, (*path, at))
         else:
             searched = from_a_search(self.table, path)
@@ -102,6 +102,23 @@ class Comparison:
             if _is_number(value):
                 largest[unit_of(path)] = max(largest[unit_of(path)], abs(value))
         return largest
+
+    def _passages(self, old: list[str], new: list[str]) -> Iterator[tuple[int, Any, Any]]:
+        """Those of a page that the other lacks, each with the first that reads nearly the same, or else in order."""
+        gone, come = (list((Counter(one) - Counter(other)).elements()) for one, other in ((old, new), (new, old)))
+        alike: dict[str, list[str]] = defaultdict(list)
+        for text in come:
+            alike[_first_word(text)].append(text)
+        alone = []
+        for text in gone:
+            sizes = ((beyond_last_digit(text, one, self.steps, True), one) for one in alike[_first_word(text)])
+            if near := next((one for size, one in sizes if size is not None and size <= SIZES.share), None):
+                alike[_first_word(text)].remove(near)
+                come.remove(near)
+                yield 0, text, near
+            else:
+                alone.append(text)
+        yield from ((0, *pair) for pair in zip_longest(alone, come, fillvalue=ABSENT))
 
     def _paired(self, old: list[Any], new: list[Any]) -> Iterator[tuple[int, Any, Any]]:
         """Rows are paired by their names: those that tie in a sorted table come in either order."""
@@ -129,8 +146,6 @@ class Comparison:
 
     def _name(self, row: Any, recorded: list[Any]) -> Hashable:
         """The text in a row. Numbers, names in a list and ranked networks have none, so they are paired in order."""
-        if isinstance(row, str):
-            return without_numbers(row) if self.file.endswith(PAGES) else None
         if not isinstance(row, dict) or "case" in row or not recorded or not isinstance(recorded[0], dict):
             return None
         texts = (row[key] for key in recorded[0] if isinstance(row.get(key), str))
@@ -154,6 +169,10 @@ def leaves(node: Any, path: tuple[Key, ...] = ()) -> Iterator[tuple[tuple[Key, .
             yield from leaves(child, (*path, key))
     else:
         yield path, node
+
+
+def _first_word(text: str) -> str:
+    return without_numbers(text.partition(" ")[0])
 
 
 def _is_number(value: Any) -> TypeGuard[float]:

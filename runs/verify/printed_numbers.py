@@ -30,18 +30,39 @@ def beyond_last_digit(recorded: str, now: str, steps: Container[tuple[float, flo
     >>> beyond_last_digit("It needs 3 shells", "It needs 4 shells", (), False)
     """
     if without_numbers(recorded) != without_numbers(now):
-        return None
+        return 0.0 if in_page and _only_repeats(*sorted((recorded, now), key=len)) else None
     largest = 0.0
     for one, other in zip(_NUMBER.finditer(recorded), _NUMBER.finditer(now), strict=True):
-        old, new = (Decimal(found[0].replace(",", "").replace("−", "-")) for found in (one, other))
+        old, new = _value(one[0]), _value(other[0])
         size = max(abs(old), abs(new))
         if old == new or size < NOTHING or (float(old), float(new)) in steps:
             continue
         if one[0].isdigit() and other[0].isdigit() and not (in_page or _MEASURED.match(recorded, one.end())):
             return None
-        if abs(old - new) > min(_last_digit(old), _last_digit(new)):
+        if not _adjacent(old, new):
             largest = max(largest, float(abs(old - new) / size))
     return largest
+
+
+def _only_repeats(shorter: str, longer: str) -> bool:
+    """A page adds an earlier value, as in "77.8 was 77.9", only where that prints otherwise. Rounding decides it."""
+    few, many = ([_value(text) for text in _NUMBER.findall(one)] for one in (shorter, longer))
+    kept: list[Decimal] = []
+    for number in many:
+        if len(kept) < len(few) and _adjacent(number, few[len(kept)]):
+            kept.append(number)
+        elif not (kept and _adjacent(number, kept[-1])):
+            return False
+    words = (set(without_numbers(one).split()) for one in (shorter, longer))
+    return len(kept) == len(few) < len(many) and set.issubset(*words)
+
+
+def _value(written: str) -> Decimal:
+    return Decimal(written.replace(",", "").replace("−", "-"))
+
+
+def _adjacent(first: Decimal, second: Decimal) -> bool:
+    return abs(first - second) <= min(_last_digit(first), _last_digit(second))
 
 
 def _last_digit(number: Decimal) -> Decimal:

@@ -152,6 +152,9 @@ class _Outputs:
             yield f"Every figure in the recorded {RESULTS} comes out the same in this release."
         if unexplained and whole and results and all(gap.searched for gap in results):
             yield _ANOTHER_PATH
+        intact = not self.edited and self.stored.keys() == self.fresh.keys() == self.listed.keys()
+        if unexplained and intact and all(self._stands(name) or name.endswith(PAGES) for name in self.gaps):
+            yield f"{RESULTS} and the tables agree. Only the report or a figure reads otherwise."
 
     def rounding(self) -> Iterator[str]:
         """What sets the outputs apart, once none has a real difference."""

@@ -185,3 +185,14 @@ def test_a_flat_optimum_may_move_its_sizes_but_hardly_its_money(change, rounding
 )
 def test_a_printed_number_may_move_by_its_last_digit_and_a_name_may_not(recorded, now, rounding):
     assert (beyond_last_digit(recorded, now, (), in_page=False) == 0) is rounding
+
+
+@pytest.mark.parametrize(
+    ("now", "rounding"),
+    [("C1 567 77.9 30.0", True), ("C1 567 79.9 30.0", False), ("C2 567 77.9 30.0", False), ("C1 567 77.9", False)],
+)
+def test_a_page_may_drop_an_earlier_value_that_now_prints_the_same(now, rounding):
+    other_row = "C1 867 77.8 was 77.9 30.0"
+    recorded = ["C1 567 77.8 was 77.9 30.0", other_row]
+    [gap] = Comparison("report.html", "report.html", recorded, [other_row, now]).gaps()
+    assert (gap.size == 0) is rounding
