@@ -26,7 +26,7 @@ _SHORTEST_WORD = 3
 """Fewer letters beside a number are a prefix, as in S12. Alone, two are an abbreviation, as FG is."""
 _INTRODUCED = {"reactor": ("react",), "column": ("column", "tower"), "compressor": ("comp", "turb", "expan")}
 """The types that are said before a unit's name, unless the name has one of these."""
-_HOT_OR_COLD = re.compile(r"[HC]S?[-_ ]?\d+", re.IGNORECASE)
+_HOT_OR_COLD = re.compile(r"[HC]S?[-_ ]?\d*", re.IGNORECASE)
 """In a stream table, H1 and C2 are the field's own names."""
 _ASSUMED_AS = {"furnace": "furnace heat"}
 

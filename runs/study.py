@@ -58,7 +58,7 @@ class Study(Result):
 
             display = Display.of(case)
             page = render_report(self.analysis, display)
-            if display.units is not SI:
+            if display.units is not SI or not self.analysis.balance.quality.meters:
                 tables |= self._gathered(lambda topic, analysis: topic.worded_tables(analysis, display))
             files |= shown_files(case.name, page.html, page.figures, tables, display)
         return files

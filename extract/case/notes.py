@@ -19,7 +19,7 @@ from typing import Any
 
 from ...model.alternatives import Alternative, OtherShape, Override, UncountedHeat
 from ...model.findings import Finding, InputError, Topic
-from ...model.messages import Amount, Message, Part, Place, SettingsPlace, Text, located
+from ...model.messages import Amount, Message, Named, Part, Place, SettingsPlace, Text, located
 from ...model.quantities.written_numbers import LARGEST_NUMBER, clean
 from ..files.grids import Grid
 
@@ -57,7 +57,7 @@ def _values(message: Message) -> list[Any]:
     values: list[Any] = []
     start = 0
     for part in message.parts:
-        if not isinstance(part, str):
+        if not isinstance(part, str | Named):
             kind = next(kind for kind, form in _KINDS.items() if type(part) is form)
             values.append([start, kind, *astuple(part)])
         start += len(str(Message.of(part)))

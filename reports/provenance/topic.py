@@ -6,6 +6,8 @@ from ..formats.tables import Table
 from ..outline import APPENDICES, ReportTopic, Section
 from .words import view
 
+_RANKED = "readings by share of variance"
+
 
 def applies(analysis: Analysis) -> bool:
     states = (*analysis.balance.pipes.values(), *analysis.balance.equipment.values())
@@ -17,24 +19,27 @@ def applies(analysis: Analysis) -> bool:
     )
 
 
-def worded_tables(analysis: Analysis, display: Display) -> dict[str, Table]:
-    if not applies(analysis):
-        return {}
+def _table(analysis: Analysis, display: Display) -> Table:
     rows = view(analysis, display).rows
-    ranked = {"readings by share of variance": [row.readings for row in rows]}
     return {
-        "provenance": {
-            "name": [row.item for row in rows],
-            "quantity": [row.quantity for row in rows],
-            "status": ["replaced" if row.replaced else "calculated" for row in rows],
-            "found": [row.source for row in rows],
-            **({} if analysis.case.simulated and not analysis.balance.quality.meters else ranked),
-        }
+        "name": [row.item for row in rows],
+        "quantity": [row.quantity for row in rows],
+        "status": ["replaced" if row.replaced else "calculated" for row in rows],
+        "found": [row.source for row in rows],
+        _RANKED: [row.readings for row in rows],
     }
 
 
+def worded_tables(analysis: Analysis, display: Display) -> dict[str, Table]:
+    """Where nothing was read, the workbook has no column of readings."""
+    if not applies(analysis):
+        return {}
+    table, read = _table(analysis, display), analysis.balance.quality.meters
+    return {"provenance": {heading: cells for heading, cells in table.items() if read or heading != _RANKED}}
+
+
 def tables(analysis: Analysis) -> dict[str, Table]:
-    return worded_tables(analysis, Display())
+    return {"provenance": _table(analysis, Display())} if applies(analysis) else {}
 
 
 PROVENANCE_TOPIC = ReportTopic(

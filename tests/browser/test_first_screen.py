@@ -10,7 +10,10 @@ from reference import case_path
 from pinchline.extract.case.settings_file import parse_settings
 from pinchline.extract.case.settings_keys import overlay
 from pinchline.extract.loading.case_path import load_case
+from pinchline.model.alternatives import Override
+from pinchline.model.effects import Effect, Figures
 from pinchline.model.findings import Finding
+from pinchline.model.messages import Message
 from pinchline.pipeline.analysis import analyse
 from pinchline.reports.answer import topic
 from pinchline.reports.retrofit.works import Work
@@ -74,3 +77,27 @@ def test_a_plant_with_modes(visit):
 )
 def test_other_kinds_of_study_with_many_doubts(visit, name, until):
     fits(visit, in_great_doubt(study(name, until)))
+
+
+SITE = {
+    "case.toml": "[retrofit]\nmax_changes = 1\neffort = 0.1\nmin_approach = 5\n",
+    "streams.csv": "name,zone,supply temperature [°C],target temperature [°C],duty [kW],path\n"
+    "H,A,140,40,100000,K1\nC,A,25,125,100000,H1\nW,B,260,200,6000,K2\n",
+    "exchangers.csv": "name,hot,cold,duty [kW]\nK1,H,CW,100000\nH1,LP,C,100000\nK2,W,LP raised,6000\n",
+    "utilities.csv": "name,type,supply temperature [°C],target temperature [°C],price [USD/(kW yr)],main\n"
+    "HP,hot,250,250,200,HP\nLP,hot,152,152,100,LP\nCW,cold,15,20,0,\nLP raised,cold,152,152,-100,LP\n",
+}
+
+
+def test_a_site_with_every_sentence_that_the_answer_can_have(visit, monkeypatch, tmp_path):
+    (folder := tmp_path / "site").mkdir()
+    for name, content in SITE.items():
+        (folder / name).write_text(content, encoding="utf-8")
+    figures = Figures(1e6, 1e6, 1e5, 1e5)
+    hinge = Finding("guess", LONG, "", True, effect=Effect(Override(), figures, figures, 1.0, Message()))
+    monkeypatch.setattr(topic, "hinge", lambda _: hinge)
+    monkeypatch.setattr(topic, "beyond_target", lambda _: True)
+    monkeypatch.setattr(topic, "in_brief", lambda *_: [Work(LONG.upper()[:130])] * 7)
+    page = fits(visit, in_great_doubt(analyse(load_case(folder))))
+    assert page.locator("#answer :is(.lead, .site, .project, aside)").count() == 4
+    assert "rests on one doubt" in page.inner_text("#answer .lead")
