@@ -1,7 +1,12 @@
 """An audit's report. It holds no clock time and no path, so the same history gives the same bytes."""
 
+from collections.abc import Sequence
+from itertools import accumulate
+from math import ceil
+
 import numpy as np
 
+from ...model.messages import Text
 from ...model.names import listed
 from ...pipeline.audit.model import Audit
 from ..cleaning.page import schedule_context
@@ -12,6 +17,8 @@ from .run import AuditRun
 from .standing import Standing
 
 EVENTS_SHOWN = 200
+_ROOM, _LETTERS_A_LINE = 7, 130
+"""The lines that the first screen has left for breaches and doubts, and what a line of the whole width holds."""
 
 
 def render_audit(run: AuditRun) -> Report:
@@ -33,9 +40,16 @@ def render_audit(run: AuditRun) -> Report:
         fouling={one.exchanger: one for one in audit.fouling},
         marks={kind: colour for kind, colour in MARKS.items() if kind in {event.kind for event in audit.events}},
         listed=listed,
+        fitting=_fitting,
         plan=run.schedule and schedule_context(run.schedule),
         known=lambda value: value is not None and bool(np.isfinite(value)),
     )
+
+
+def _fitting(messages: Sequence[Text], columns: int) -> int:
+    """How many of the messages stay on the first screen. The first always does."""
+    lines = accumulate(ceil(len(str(message)) * columns / _LETTERS_A_LINE) for message in messages[:3])
+    return max(sum(used <= _ROOM for used in lines), 1)
 
 
 def _crossing(audit: Audit, row: int) -> list[tuple[str, float]]:

@@ -120,6 +120,8 @@ def _range(found: Audit, year: TypicalYear) -> list[Finding]:
     if year.heating is None or len(year.rows) == len(rows):
         return []
     peak = year.rows[heating[year.rows].argmax()]
+    if heating[peak] <= heating[rows].max():
+        return []
     message = say(
         "The modes are not the extremes: their heating is at most {most:,.0f kW}, and the plant's reached "
         "{peak:,.0f kW} on {when}. Check a project against such a period too.",

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from reference import case_path
+from small_plants import small_plants
 
 from pinchline.extract.case.settings_file import parse_settings
 from pinchline.extract.case.settings_keys import overlay
@@ -15,9 +16,12 @@ from pinchline.model.effects import Effect, Figures
 from pinchline.model.findings import Finding
 from pinchline.model.messages import Message
 from pinchline.pipeline.analysis import analyse
+from pinchline.pipeline.audit.model import Breach
 from pinchline.reports.answer import topic
+from pinchline.reports.audit.page import render_audit
 from pinchline.reports.retrofit.works import Work
 from pinchline.reports.study_page import render_report
+from pinchline.runs.audit.one_plant import run_audit
 
 LOWEST = """() => Math.max(...[...document.querySelectorAll("#answer :is(.lead, .site, .project, aside)")]
     .map(part => part.getBoundingClientRect().bottom))"""
@@ -101,3 +105,13 @@ def test_a_site_with_every_sentence_that_the_answer_can_have(visit, monkeypatch,
     page = fits(visit, in_great_doubt(analyse(load_case(folder))))
     assert page.locator("#answer :is(.lead, .site, .project, aside)").count() == 4
     assert "rests on one doubt" in page.inner_text("#answer .lead")
+
+
+def test_an_audit_with_many_breaches_and_doubts_fits(visit, tmp_path):
+    [plant] = small_plants(tmp_path, ["plant"], days=3)
+    run = run_audit(plant, plant / "readings.csv", tmp_path / "history")
+    doubts = tuple(Finding("doubt", "E1", f"{n} {LONG * 2}", serious=True) for n in range(20))
+    breaches = tuple(Breach("fouling", "E1", f"{n} {LONG}") for n in range(20))
+    page = visit(render_audit(replace(run, audit=replace(run.audit, findings=doubts), breaches=breaches)).html)
+    page.set_viewport_size({"width": 1280, "height": 800})
+    assert page.evaluate("document.getElementById('now').getBoundingClientRect().bottom") <= 800 - SPARE_LINE
