@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from .messages import Message, Text, joined, say
+from .names import as_toml
 
 if TYPE_CHECKING:
     from .settings.sections import Settings
 
 _STREAM_LISTS = ("utilities", "process", "leave_out")
-
-
-def _quoted(value: str | tuple[str, ...]) -> str:
-    """As TOML writes a string or a list of strings, which is as JSON does."""
-    return json.dumps(value, ensure_ascii=False)
 
 
 def _units(keys: Iterable[str]) -> set[str]:
@@ -71,11 +66,11 @@ class Override:
         """The lines of TOML, by their table."""
         tables = {
             "flowsheet": [
-                f"{key}.{_quoted(unit)} = {_quoted(value)}"
+                f"{key}.{as_toml(unit)} = {as_toml(value)}"
                 for key in ("types", "pairs")
                 for unit, value in getattr(self, key)
             ],
-            "streams": [f"{key} = {_quoted(names)}" for key in _STREAM_LISTS if (names := getattr(self, key))],
+            "streams": [f"{key} = {as_toml(names)}" for key in _STREAM_LISTS if (names := getattr(self, key))],
         }
         return {table: lines for table, lines in tables.items() if lines}
 

@@ -1,5 +1,6 @@
 """The names by which one table refers to another: found, and listed in messages."""
 
+import json
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
@@ -41,3 +42,13 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     by_fold = {name.casefold(): name for name in known}
     near = get_close_matches(word.casefold(), by_fold, 1)
     return f' Did you mean "{by_fold[near[0]]}"?' if near else ""
+
+
+def spoken(stream: str) -> str:
+    """A stream's name in a sentence, where a bare number would read as a quantity."""
+    return f"stream {stream}" if stream.isdigit() else stream
+
+
+def as_toml(value: object) -> str:
+    """A name, a number or a list of them as a setting, which TOML writes as JSON does."""
+    return json.dumps(value, ensure_ascii=False)

@@ -12,6 +12,7 @@ from functools import cached_property
 
 from .flowsheet import HEAT_TRANSFER_TYPES, Flowsheet, Pipe, Port, own_name
 from .messages import Named
+from .names import spoken
 from .readings import Reading
 from .route import units_on
 from .utilities import ASSUMED
@@ -57,7 +58,7 @@ class PlantNames:
     def stream(self, name: str) -> str:
         """A process stream or a utility."""
         if name in self._paths:
-            return f"{_plain(name)} ({self._paths[name]})"
+            return f"{spoken(name)} ({self._paths[name]})"
         if name in self._pipes:
             return self._pipes[name]
         if name.startswith(ASSUMED):
@@ -69,7 +70,7 @@ class PlantNames:
             return f"the {'feed to' if fed else 'contents of'} {introduced(owner, self._types.get(owner))}"
         if name in self._types and self._types[name] in HEAT_TRANSFER_TYPES and ":" not in name:
             return f"the stream through {name}"
-        return _plain(name) if name.isdigit() else self._part(name)
+        return spoken(name) if name.isdigit() else self._part(name)
 
     def unit(self, name: str) -> str:
         if (owner := own_name(name)) == name:
@@ -89,7 +90,7 @@ class PlantNames:
         """What a stream is, or nothing where its name says as much."""
         if name in self._paths:
             return f"the stream {self._paths[name]}"
-        return "" if (words := self.stream(name)) in (name, _plain(name)) else words
+        return "" if (words := self.stream(name)) in (name, spoken(name)) else words
 
     def _part(self, name: str) -> str:
         owner, _, part = name.rpartition(":")
@@ -110,7 +111,7 @@ class PlantNames:
         for sheet in self._flowsheets[::-1]:
             own = [pipe.name for pipe in sheet.pipes if pipe.listed]
             own += [one.name for one in sheet.declared if ":" not in one.name]
-            named |= {name: _plain(name) for name in own} | _Routes(sheet).described()
+            named |= {name: spoken(name) for name in own} | _Routes(sheet).described()
         return named
 
 
@@ -120,11 +121,6 @@ def _by_route(flowsheet: Flowsheet) -> Iterator[tuple[str, str]]:
         units = [*units_on(stream.route)]
         if units and says_nothing(stream.name) and not _HOT_OR_COLD.fullmatch(stream.name):
             yield stream.name, f"from {units[0]} to {units[-1]}" if units[1:] else f"through {units[0]}"
-
-
-def _plain(name: str) -> str:
-    """A bare number would read as a quantity."""
-    return f"stream {name}" if name.isdigit() else name
 
 
 def introduced(name: str, kind: str | None) -> str:
@@ -166,7 +162,7 @@ class _Routes:
     def _words(self, pipe: Pipe, with_route: bool) -> str:
         first, passed = self._first(pipe), list(self._onward(pipe))
         if not (first.source or passed):
-            return _plain(pipe.name)
+            return spoken(pipe.name)
         served = [port for port in passed if self.types[port.unit] in HEAT_TRANSFER_TYPES] or passed
         arrives = bool(passed) and not self._passes(passed[-1])
         if not (first.source or arrives):

@@ -22,3 +22,7 @@ class Unknown:
 
 Cell = Reading | Unknown
 UNKNOWN = Unknown()
+
+
+def value_of(cell: Cell | None) -> float | None:
+    return cell.value if isinstance(cell, Reading) else None

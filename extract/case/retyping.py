@@ -4,7 +4,7 @@ from dataclasses import replace
 from math import copysign
 
 from ...model.flowsheet import HEAT_TRANSFER_TYPES, MACHINE_TYPES, Equipment, EquipmentType, Pipe, Port
-from ...model.readings import UNKNOWN, Cell, Reading
+from ...model.readings import UNKNOWN, Reading, value_of
 from .flowsheet import unlisted_pipes
 
 
@@ -65,26 +65,22 @@ def _reconnect(name: str, joint: Port | None, pipes: dict[str, Pipe]) -> None:
         pipes[pipe.name] = replace(pipe, source=source, destination=destination)
 
 
-def _value(cell: Cell | None) -> float | None:
-    return cell.value if isinstance(cell, Reading) else None
-
-
 def _heat(unit: Equipment, inlets: list[Pipe], outlets: list[Pipe]) -> float | None:
     """What the unit takes in: by its own row, or else by its streams."""
-    duty = _value(unit.duty)
+    duty = value_of(unit.duty)
     if unit.type in ("heater", "cooler") and duty is not None:
         return copysign(duty, 1 if unit.type == "heater" else -1)
     if unit.type == "exchanger":
         return None
     if unit.heat is not None or unit.work is not None:
         return unit.heat or unit.work or 0.0
-    before, after = ([_value(pipe.enthalpy_flow) for pipe in end] for end in (inlets, outlets))
+    before, after = ([value_of(pipe.enthalpy_flow) for pipe in end] for end in (inlets, outlets))
     if not before or not after or None in before + after or unit.type in ("reactor", "column"):
         return None
     return sum(filter(None, after)) - sum(filter(None, before))
 
 
 def _mean_temperature(pipes: list[Pipe]) -> float | None:
-    states = ((_value(pipe.mass_flow), _value(pipe.temperature)) for pipe in pipes)
+    states = ((value_of(pipe.mass_flow), value_of(pipe.temperature)) for pipe in pipes)
     known = [(flow, temperature) for flow, temperature in states if flow and temperature is not None]
     return sum(flow * value for flow, value in known) / sum(flow for flow, _ in known) if known else None

@@ -1,11 +1,11 @@
 """Mappings for the user to confirm: of a table as it was recognised, or from the values of one that was not."""
 
-import json
 from collections.abc import Mapping, Sequence
 from itertools import groupby, pairwise, permutations
 from math import isclose
 from statistics import median
 
+from ...model.names import as_toml
 from ...model.quantities.unit_spellings import Dimension, fits
 from ...model.quantities.written_numbers import clean
 from ...model.settings.sections import TableMapping
@@ -36,13 +36,10 @@ _ROUNDED = 0.02
 def mapping_toml(mapping: TableMapping) -> str:
     """The lines of `case.toml` that read back as this mapping."""
 
-    def written(value: object) -> str:
-        return json.dumps(value, ensure_ascii=False)
-
     stated = mapping.model_dump(exclude_defaults=True, exclude={"columns"})
-    lines = ["[[mapping]]", *(f"{key} = {written(value)}" for key, value in stated.items())]
+    lines = ["[[mapping]]", *(f"{key} = {as_toml(value)}" for key, value in stated.items())]
     for key, meaning in mapping.columns.items():
-        lines.append(f"columns.{key if key.isascii() and key.isalnum() else written(key)} = {written(meaning)}")
+        lines.append(f"columns.{key if key.isascii() and key.isalnum() else as_toml(key)} = {as_toml(meaning)}")
     return "\n".join(lines)
 
 

@@ -5,11 +5,11 @@ docs/methods/indicative-prices.md has the sources, and says which figures are th
 
 from dataclasses import dataclass, replace
 
+from ...model.quantities.unit_spellings import KELVIN
 from ...model.settings.sections import CostLaw
 
 YEAR = 2016
 _GJ_PER_MWH = 3.6
-_ZERO_C = 273.15
 
 _FUEL = 3.49672 / 0.8026 * _GJ_PER_MWH
 """BioSTEAM's natural gas in USD/kmol, over methane's lower heating value in GJ/kmol."""
@@ -91,7 +91,7 @@ def cheapest_rung(hot: bool, outlet: float, approach: float) -> Rung:
     if hot:
         flame = max(FURNACE.supply_temperature, outlet + _FLAME_MARGIN)
         return replace(FURNACE, supply_temperature=flame, target_temperature=flame)
-    return _cryogen(outlet - min(_CRYOGEN_MARGIN, (outlet + _ZERO_C) / 2))
+    return _cryogen(outlet - min(_CRYOGEN_MARGIN, (outlet + KELVIN) / 2))
 
 
 def nearest_rung(hot: bool, supply: float, target: float) -> Rung:
@@ -114,6 +114,6 @@ def nearest_rung(hot: bool, supply: float, target: float) -> Rung:
 def _cryogen(temperature: float) -> Rung:
     """Below the ladder, the price goes as the Carnot work for a kW of cooling, T_sink / T - 1."""
     last = REFRIGERANTS[-1]
-    work, last_work = (_HEAT_SINK / max(one + _ZERO_C, 1.0) - 1 for one in (temperature, last.supply_temperature))
+    work, last_work = (_HEAT_SINK / max(one + KELVIN, 1.0) - 1 for one in (temperature, last.supply_temperature))
     source = "BioSTEAM's default for ethylene, scaled by the Carnot work"
     return Rung("Cryogenic refrigerant", False, temperature, temperature, last.h, last.price * work / last_work, source)

@@ -6,7 +6,7 @@ from math import isclose
 import numpy as np
 
 from ...model.flowsheet import Equipment
-from ...model.readings import Cell, Reading
+from ...model.readings import value_of
 from ..capital.films import Films
 from ..network.profile import film_u, unit_profiles
 from ..streams.curve import SAME_TEMPERATURE
@@ -22,13 +22,13 @@ def as_written(
     unit: Exchanger, was: Exchanger | None, row: Equipment, network: Network, today: Network, films: Films
 ) -> Exchanger:
     """The unit with what its row gives. A new flow pattern replaces the whole of today's."""
-    written, u = row.pattern, _value(row.u)
+    written, u = row.pattern, value_of(row.u)
     if any(new is not None and new != old for new, old in zip(written, unit.pattern, strict=True)):
         unit = replace(unit, shells=written.shells, arrangement=written.arrangement, correction=written.stated)
     if u and was and _is_counter_current_u(u, was, today):
         u = None
     hot, cold = (old if new is None else new for new, old in zip(row.flow_exponents, unit.flow_exponents, strict=True))
-    unit = replace(unit, area=_value(row.area) or unit.area, u=u or unit.u, flow_exponents=(hot, cold))
+    unit = replace(unit, area=value_of(row.area) or unit.area, u=u or unit.u, flow_exponents=(hot, cold))
     if row.max_duty is not None:
         unit = replace(unit, max_duty=row.max_duty)
     if row.film_u and u and (basis := unit.basis or films.basis(network, unit)):
@@ -85,7 +85,3 @@ def _flow_ratio(stream: Stream, was: Stream) -> float:
 
 def _same(first: float | None, second: float | None) -> bool:
     return isclose(first or 0.0, second or 0.0, rel_tol=_AS_WRITTEN)
-
-
-def _value(cell: Cell | None) -> float | None:
-    return cell.value if isinstance(cell, Reading) else None

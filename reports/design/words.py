@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 
+from ...model.names import spoken
 from ...model.settings.sections import Economics
 from ...pipeline.design.model import Designed, Reason
 from ...pipeline.network.model import UnitDiagnosis
@@ -48,7 +49,7 @@ def explain(reason: Reason, first: Designed, display: Display) -> str:
         )
     if ticked := [name for name in reason.ticked_off if name in network.stream]:
         check = ", and the remaining problem still meets its target" if process else ""
-        sentences.append(f"That ticks off {listed(map(_spoken, ticked))}{check}.")
+        sentences.append(f"That ticks off {listed(map(spoken, ticked))}{check}.")
     elif process and reason.rule != "transshipment":
         sentences.append("No stream is ticked off: the load stops where the remaining problem still meets its target.")
     return " ".join(sentences)
@@ -57,19 +58,14 @@ def explain(reason: Reason, first: Designed, display: Display) -> str:
 def _match(unit: Exchanger, first: Designed, display: Display) -> str:
     duty, role = display.text("power", unit.duty), first.network.role(unit)
     name = unit.name if role == "exchanger" else f"{role.capitalize()} {unit.name}"
-    return f"{name} passes {duty} from {_spoken(unit.hot)} to {_spoken(unit.cold)}."
-
-
-def _spoken(name: str) -> str:
-    """A stream that is known by its number would read as a quantity."""
-    return f"stream {name}" if name.isdigit() else name
+    return f"{name} passes {duty} from {spoken(unit.hot)} to {spoken(unit.cold)}."
 
 
 def _split(reason: Reason) -> Iterator[str]:
     if not reason.split:
         return
     into, out = ("hot", "cold") if reason.upward else ("cold", "hot")
-    split = f"{listed(map(_spoken, reason.split))} {'are' if reason.split[1:] else 'is'} split"
+    split = f"{listed(map(spoken, reason.split))} {'are' if reason.split[1:] else 'is'} split"
     if reason.split_for == "count":
         yield (
             f"More {into} streams run into the pinch than {out} streams leave it, and each needs a partner of its "
@@ -87,7 +83,7 @@ def _cp_rule(reason: Reason, process: list[Exchanger], units: list[Exchanger], d
 
     def side(name: str, unit: Exchanger) -> tuple[float, str]:
         cp = cps[name] * unit.duty / sum(other.duty for other in units if name in (other.hot, other.cold))
-        label = f"its branch of {_spoken(name)}" if name in reason.split else _spoken(name)
+        label = f"its branch of {spoken(name)}" if name in reason.split else spoken(name)
         return cp, f"{display.text('cp_flow', cp) if math.isfinite(cp) else 'latent heat'} for {label}"
 
     for unit in process:

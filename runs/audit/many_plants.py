@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from ...model.findings import InputError
 from ...pipeline.sizing.model import Progress
+from ...pipeline.threads import cores
 from ...reports.audit.outcome import BREACHED, CRASHED, DONE, UNUSABLE, WORST_FIRST, Outcome
 from ...reports.audit.standing import Standing
 from ...reports.audit.summary import summary_of
@@ -63,7 +64,7 @@ def audit_plants(
     work: Work = audit_plant,
 ) -> list[Outcome]:
     """The outcomes in the order of the jobs. By default every local core is used."""
-    processes = min(processes or _cores(), len(jobs), _MOST_ON_WINDOWS)
+    processes = min(processes or cores(), len(jobs), _MOST_ON_WINDOWS)
     if scheduler is not None:
         finished = on_cluster(work, jobs, scheduler)
     elif len(jobs) > 1:
@@ -113,7 +114,3 @@ def _end_with_parent() -> None:
             os._exit(CRASHED)
 
     threading.Thread(target=watch, daemon=True).start()
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,6 +1,5 @@
 """Give each energy stream its inlet and outlet where the numbers allow one answer, and ask for the rest."""
 
-import json
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,6 +9,7 @@ from typing import Literal
 from ....model.alternatives import Override, UncountedHeat
 from ....model.findings import Finding, Topic
 from ....model.messages import Text, joined, say
+from ....model.names import as_toml
 from ..simulation import Block, Load, MaterialStream, Simulation, spanning
 from .stream_pairs import Pair, StreamPairs
 from .vessel_fits import REACTOR_NAME, Vessel, vessel_for
@@ -37,11 +37,7 @@ class _Answer:
 
 def pair_line(unit: str, ends: Sequence[str]) -> str:
     """A line of `case.toml`. Dotted keys let the user add several, one under another."""
-    return f"pairs.{_quoted(unit)} = {_quoted(list(ends))}"
-
-
-def _quoted(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False)
+    return f"pairs.{as_toml(unit)} = {as_toml(list(ends))}"
 
 
 def connect(
@@ -208,7 +204,7 @@ def _question(pairs: StreamPairs, name: str, duty: float) -> Finding:
         duty=duty,
         line=pair_line(name, ("INLET", "OUTLET")),
         advice=advice,
-        key=_quoted(name),
+        key=as_toml(name),
     )
     cure = say("Write {line} under [flowsheet] in {settings}.", line=pair_line(name, ("INLET", "OUTLET")))
     return Finding("unpaired_duty", name, message, True, UncountedHeat(duty, either_way=True, cure=cure))
