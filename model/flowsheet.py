@@ -117,6 +117,11 @@ class Equipment(Arranged):
     """The hot flow, cold flow and mean terminal temperature at which `clean_u` holds. No balance uses them."""
     zone: str | None = field(default=None, repr=False)
 
+    @property
+    def is_turbine(self) -> bool:
+        """A compressor that gives work."""
+        return self.type == "compressor" and (self.work or 0.0) < 0
+
     def belongs_to(self, name: str) -> bool:
         """Whether this is the unit of that name, or a part of it such as `NAME:reboiler` or `NAME:duty`."""
         return self.name == name or self.name.startswith(f"{name}:")

@@ -25,10 +25,16 @@ _GENERIC = {
 _FORMULAS = {"h2", "n2", "o2", "h2o", "h2s", "co2", "so2", "no2", "nh3", "ch4", "c2h4", "c2h6", "c3h6", "c3h8"}
 _SHORTEST_WORD = 3
 """Fewer letters beside a number are a prefix, as in S12. Alone, two are an abbreviation, as FG is."""
-_INTRODUCED = {"reactor": ("react",), "column": ("column", "tower"), "compressor": ("comp", "turb", "expan")}
+_INTRODUCED = {
+    "reactor": ("react",), "column": ("column", "tower"), "compressor": ("comp", "turb", "expan"),
+    "turbine": ("turb", "expan"),
+}  # fmt: skip
 """The types that are said before a unit's name, unless the name has one of these."""
 _HOT_OR_COLD = re.compile(r"[HC]S?[-_ ]?\d*", re.IGNORECASE)
 """In a stream table, H1 and C2 are the field's own names."""
+_PARTS = ("reboiler", "condenser", "subcooler", " duty")
+_NUMBERED_PARTS = ("cooler ", "stage ")
+"""What the readers of exports put after a unit's name and a colon."""
 _ASSUMED_AS = {"furnace": "furnace heat"}
 
 
@@ -38,10 +44,11 @@ def says_nothing(name: str) -> bool:
     >>> [name for name in ("MSTR-009", "S12", "7", "R1.53", "B", "FG", "CO2", "Feed 2") if not says_nothing(name)]
     ['FG', 'CO2', 'Feed 2']
     """
-    words = [word for word in re.findall(r"[^\W\d_]+", name.casefold()) if word not in _GENERIC]
+    runs = re.findall(r"[^\W\d_]+", name.casefold())
+    words = [word for word in runs if word not in _GENERIC]
     if name.casefold() in _FORMULAS or not all(word.isascii() for word in words):
         return False
-    shortest = _SHORTEST_WORD if any(map(str.isdigit, name)) else 2
+    shortest = _SHORTEST_WORD if words != runs or any(map(str.isdigit, name)) else 2
     return all(len(word) < shortest for word in words)
 
 
@@ -68,8 +75,8 @@ class PlantNames:
         if (owner := own_name(name)) != name:
             fed = self._types.get(owner, "reactor") != "reactor"
             return f"the {'feed to' if fed else 'contents of'} {introduced(owner, self._types.get(owner))}"
-        if name in self._types and self._types[name] in HEAT_TRANSFER_TYPES and ":" not in name:
-            return f"the stream through {name}"
+        if self._types.get(name) in HEAT_TRANSFER_TYPES and not (":" in name and name.endswith(_PARTS)):
+            return f"the stream through {self._part(name)}"
         return spoken(name) if name.isdigit() else self._part(name)
 
     def unit(self, name: str) -> str:
@@ -94,7 +101,9 @@ class PlantNames:
 
     def _part(self, name: str) -> str:
         owner, _, part = name.rpartition(":")
-        return f"the {part} of {owner}" if owner and part.endswith(("reboiler", "condenser", " duty")) else name
+        if owner and part.startswith(_NUMBERED_PARTS):
+            return f"{part} of {owner}"
+        return f"the {part} of {owner}" if owner and part.endswith(_PARTS) else name
 
     @cached_property
     def _types(self) -> dict[str, str]:
@@ -138,7 +147,9 @@ class _Routes:
 
     def __init__(self, flowsheet: Flowsheet) -> None:
         self.pipes = [pipe for pipe in flowsheet.pipes if pipe.listed]
-        self.types: dict[str, str] = {unit.name: unit.type for unit in flowsheet.equipment}
+        self.types: dict[str, str] = {
+            unit.name: "turbine" if unit.is_turbine else unit.type for unit in flowsheet.equipment
+        }
         self.inlets: dict[Port | None, list[Pipe]] = defaultdict(list)
         self.outlets: dict[Port | None, list[Pipe]] = defaultdict(list)
         for pipe in (pipe for pipe in self.pipes if pipe.mass_flow != Reading(0.0)):
@@ -168,6 +179,9 @@ class _Routes:
         if not (first.source or arrives):
             return f"the stream through {' and '.join(dict.fromkeys(map(self._unit, (served[0], served[-1]))))}"
         end = passed[-1] if arrives else served[-1] if served else None
+        if arrives and end and self.types[end.unit] not in ("reactor", "column"):
+            # Once mixed it is another stream, unless both are feeds to one unit.
+            end = next((port for port in passed if len(self.inlets[port]) > 1), end)
         noun = self._outlet(first) if first.source else "feed"
         if noun == "stream" and end and self.types[end.unit] in ("reactor", "column"):
             noun = "feed"

@@ -171,7 +171,7 @@ def _turn(x: float, start: float, end: float, rightward: bool) -> str:
 
 
 def _unit(unit: Equipment, box: Box, label: Label) -> str:
-    outline, detail = _symbol(unit.type, half_height(box))
+    outline, detail = _symbol("turbine" if unit.is_turbine else unit.type, half_height(box))
     fill = {"heater": "#fbe3d2", "cooler": "#d9ecf8", "exchanger": "#fff"}.get(unit.type, SHADE)
     shape = element("path", d=outline, fill=fill) + (element("path", d=detail, fill="none") if detail else "")
     symbol = element("g", shape, transform=f"translate({box.x:.1f} {box.y:.1f})", stroke=INK, stroke_width=1.4)
@@ -195,6 +195,7 @@ def _symbol(kind: str, half: float) -> tuple[str, str]:
         "reactor": (vessel, "M-15 -9H15L-15 9H15z"),
         "pump": (circle, "M-7 -10v20L13 0z"),
         "compressor": (f"M-15 {-h}V{h}L15 {h - 9}V{9 - h}z", ""),
+        "turbine": (f"M15 {-h}V{h}L-15 {h - 9}V{9 - h}z", ""),
         "valve": ("M-15 -10v20L15 -10v20z", ""),
         "energy": (box, "M4 -10l-9 11h10l-9 10"),
     }.get(kind, (box, ""))

@@ -64,7 +64,7 @@ def test_a_project_that_passes_the_target_says_why(tmp_path):
     assert "more than at the target" in said("run", case, "--out", tmp_path / "out")
     page = read(tmp_path / "out/report.html")
     assert "It saves more than the target above" in page
-    assert "its cooler" in page
+    assert "before today&#39;s cooling" in page
 
 
 def test_the_two_uncertainties_of_a_saving_are_explained(tmp_path):

@@ -9,6 +9,7 @@ from pinchline.model.readings import Reading
 TYPES = {
     "P-101": "pump", "E-1": "exchanger", "H-1": "heater", "R-1": "reactor", "R-1:duty": "cooler", "Flash": "separator",
     "Flash:duty": "cooler", "V-1": "valve", "T-1": "column", "T-1:reboiler": "heater", "C-1": "cooler", "C-2": "cooler",
+    "K-1:cooler 2": "cooler",
 }  # fmt: skip
 PIPES = [
     ("Fresh feed", "", "P-101", 20),
@@ -48,6 +49,7 @@ def names():
         ("Flash:duty", "the feed to Flash"),
         ("R-1:duty", "the contents of the reactor R-1"),
         ("T-1:reboiler", "the reboiler of T-1"),
+        ("K-1:cooler 2", "the stream through cooler 2 of K-1"),
         ("Assumed furnace", "furnace heat"),
         ("Assumed MP steam raising", "MP steam generation"),
         ("Fresh feed", "Fresh feed"),
@@ -60,7 +62,7 @@ def test_a_stream_is_spoken_of_by_its_units_unless_its_name_says_what_it_is(name
     assert names().stream(name) == words
 
 
-@pytest.mark.parametrize("name", ["MSTR-009", "MSTR-044 (2)", "S12", "S-01a", "7", "$C-5", "Material Stream (3)", "B"])
+@pytest.mark.parametrize("name", ["MSTR-NB", "MSTR-044 (2)", "S12", "S-01a", "7", "$C-5", "Material Stream (3)", "B"])
 def test_names_that_say_nothing(name):
     assert says_nothing(name)
 
@@ -75,6 +77,15 @@ def test_a_stream_of_a_table_keeps_its_name_and_gains_its_path():
     declared = tuple(DeclaredStream(name, True, (), route) for name, route in paths.items())
     spoken = PlantNames([Flowsheet((), (), declared)])
     assert [*map(spoken.stream, paths)] == ["S10 (from E1 to C1)", "stream 7 (through E2)", "H1", "Crude", "S11"]
+
+
+def test_a_stream_ends_where_it_is_mixed_and_a_turbine_is_called_one():
+    ends = [("1", "", "K-1"), ("2", "K-1", "C-1"), ("3", "C-1", "M-1"), ("4", "", "M-1"), ("5", "M-1", "K-2")]
+    units = [("K-1", "compressor", -5.0), ("C-1", "cooler", None), ("M-1", "mixer", None), ("K-2", "compressor", 5.0)]
+    pipes = tuple(Pipe(name, port(a), port(b)) for name, a, b in ends)
+    spoken = PlantNames([Flowsheet(pipes, tuple(Equipment(name, kind, work=work) for name, kind, work in units))])
+    assert spoken.stream("2") == "the stream from the turbine K-1 to M-1"
+    assert spoken.stream("5") == "the stream from M-1 to the compressor K-2"
 
 
 def test_programs_get_the_name_and_people_the_words():
