@@ -11,10 +11,11 @@ from timing import Figure, against_imports, report
 ROOT = Path(__file__).resolve().parents[1]
 # The most time, the repeats, and the least net saving for some numbers of changes.
 CASES = {
-    "crude-unit": (4, 5, {}),
+    "crude-unit": (2.5, 7, {1: 99_790}),
     "preheat-train": (20, 1, {1: 670_000, 2: 770_000}),
     "five-stream-network": (20, 1, {2: 1_950_000}),
-    "refinery": (100, 1, {}),
+    "refinery": (10, 3, {2: 1_675_000, 3: 2_210_000}),
+    "hundred-exchangers": (40, 1, {0: 13_606_000, 1: 14_367_000, 2: 14_805_000, 3: 15_019_000}),
 }
 
 

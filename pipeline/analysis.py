@@ -24,6 +24,7 @@ from .network.stage import diagnose
 from .process.model import ProcessStudy
 from .process.stage import study_process
 from .retrofit.model import Retrofit
+from .retrofit.more_changes import with_more_changes
 from .site.model import Site
 from .site.pricing import retrofit_on_site, retrofit_on_site_over_modes
 from .site.stage import target_site
@@ -90,11 +91,12 @@ def analyse(case: Case, until: str | None = None, progress: Progress | None = No
 
 def _with_retrofit(analysis: Analysis, progress: Progress | None) -> Analysis:
     case, extraction, targets = analysis.case, analysis.extraction, analysis.targets
+    most = case.settings.retrofit.max_changes
     if analysis.modes:
         from .retrofit.over_modes import find_retrofits_over_modes
 
         found = retrofit_on_site_over_modes(analysis.modes, lambda modes: find_retrofits_over_modes(modes, progress))
-        return replace(analysis, retrofit=found)
+        return replace(analysis, retrofit=found and with_more_changes(found, most))
     if not (extraction and targets and analysis.diagnosis):
         return analysis
     from .retrofit.stage import find_retrofits
@@ -102,7 +104,7 @@ def _with_retrofit(analysis: Analysis, progress: Progress | None) -> Analysis:
     def search(case: Case, extraction: Extraction) -> Retrofit:
         return find_retrofits(case, analysis.balance, extraction, targets, progress)
 
-    return replace(analysis, retrofit=retrofit_on_site(case, extraction, search))
+    return replace(analysis, retrofit=with_more_changes(retrofit_on_site(case, extraction, search), most))
 
 
 def _each_mode(case: Case, until: str | None) -> Analysis:

@@ -1,16 +1,21 @@
-"""Keep linear algebra on one thread.
+"""Keep linear algebra on one thread, and share whole tasks among the cores instead.
 
 The matrices here are small. NumPy's and SciPy's thread pools only wait on each other over them, which can
 cost ten times the work itself, and their rounding would depend on the number of cores.
 """
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
 from importlib import import_module
+from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
 
 
 @cache
@@ -29,3 +34,15 @@ def one_thread() -> Iterator[None]:
 def cores() -> int:
     """Those that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def on_every_core(work: Callable[[Task], Result], tasks: Iterable[Task]) -> list[Result]:
+    """The result of each task, in their order. It gains only where `work` spends its time outside Python's lock."""
+    tasks = list(tasks)
+    if (workers := min(cores(), len(tasks))) < 2:
+        return [work(task) for task in tasks]
+    pool = ThreadPoolExecutor(workers)
+    try:
+        return list(pool.map(work, tasks))
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -138,6 +138,7 @@ class Power(Section):
 
 Effort = Annotated[float, Field(gt=0, le=1000)]
 """Multiplies the number of steps that a search takes."""
+MOST_CHANGES = 20
 ChangeKind = Literal["new_exchanger", "resequence", "repipe", "split"]
 
 
@@ -160,7 +161,7 @@ class Retrofit(Section):
     """Limits of the retrofit search."""
 
     min_approach: Kelvins | None = None
-    max_changes: int = Field(default=3, ge=0, le=20)
+    max_changes: int = Field(default=3, ge=0, le=MOST_CHANGES)
     changes: tuple[ChangeKind, ...] = ("new_exchanger", "resequence", "repipe", "split")
     untouchable: tuple[str, ...] = ()
     """Units that may not be enlarged, moved or put on a branch."""

@@ -44,6 +44,11 @@ class Pricing:
         self.network = self.on_ladder(network)
         self.settings = self._with_costs()
 
+    @property
+    def assumes_prices(self) -> bool:
+        """Whether the search prices any utility that the case does not."""
+        return self.ranks and bool(self._rungs)
+
     def on_ladder(self, network: Network) -> Network:
         """Today's network, or one like it, with rungs for its stand-in utilities and a price on every utility."""
 

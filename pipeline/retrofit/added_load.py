@@ -11,13 +11,12 @@ from dataclasses import replace
 
 from ...model.findings import Finding
 from ...model.messages import say
-from ..sizing.least_cost_nlp import Objective, Sizer
-from ..sizing.least_utility_lp import least_utility
 from ..sizing.model import Sized, UnitSpec
+from ..sizing.parts import independent_parts
 from ..sizing.structure_equations import Structure
 from ..streams.model import Exchanger
-from .candidates import UTILITY_EMPHASIS
 from .costs_and_constraints import Rules
+from .full_sizing import best_running
 from .model import AddedLoad
 
 DESIGN_MARGIN = 0.2
@@ -37,8 +36,8 @@ def added_loads(rules: Rules, sized: Sized) -> tuple[AddedLoad, ...]:
     loads = []
     rising = sorted(_overloaded(rules, sized), key=lambda unit: (today[unit.name] - unit.duty, unit.name))
     for unit in rising[:_MOST_TRIED]:
-        held = _at_todays_duty(rules, sized, unit.name)
-        share = None if held is None else min((held.utility_cost - sized.utility_cost) / saving, 1.0)
+        loss = _loss_at_todays_duty(rules, sized, unit.name)
+        share = None if loss is None else min(loss / saving, 1.0)
         if share is None or share >= WORTH_A_WARNING:
             loads.append(AddedLoad(unit.name, today[unit.name], unit.duty, share))
     return tuple(sorted(loads, key=lambda load: -(load.share or 1.0)))
@@ -68,15 +67,14 @@ def _overloaded(rules: Rules, sized: Sized) -> Iterator[Exchanger]:
             yield unit
 
 
-def _at_todays_duty(rules: Rules, sized: Sized, name: str) -> Sized | None:
-    """The best running of the project's equipment with one unit held. None if no way to run it is found."""
+def _loss_at_todays_duty(rules: Rules, sized: Sized, name: str) -> float | None:
+    """E_held - E. None if no way is found to run the project's equipment with that unit held."""
 
     def spec(unit: Exchanger) -> UnitSpec:
         built = rules.spec(unit).built(sized.purchases.get(unit.name))
         return replace(built, duty=rules.network.duties[name]) if unit.name == name else built
 
-    basis = replace(rules.basis, spec=spec, budget=None, area_cap=None, payback=None)
-    structure = Structure(basis, sized.network, sized.idle)
-    objective = Objective(structure.prices if rules.economic else UTILITY_EMPHASIS * structure.prices)
-    bound = least_utility(structure)
-    return bound and Sizer(bound.structure, objective=objective).best(bound.x)
+    basis = rules.basis.with_units(spec)
+    part = next(one for one in independent_parts(basis, sized.network) if name in one.duties)
+    held = best_running(rules, Structure(basis, part, sized.idle))
+    return held and held.utility_cost - sum(basis.prices[side] * load for side, load in part.utility_loads().items())

@@ -8,15 +8,11 @@ from .added_load import added_load_finding, added_loads
 from .candidates import SizedCandidate
 from .costs_and_constraints import Rules
 from .data_sheets import data_sheets
-from .model import Option, PaybackRange
+from .model import CAPITAL_ERROR, PRICE_SWING, Option, PaybackRange
 
 Key = TypeVar("Key")
-CAPITAL_ERROR = (-0.3, 0.5)
-"""The usual range of an estimate made from cost laws, before any engineering."""
-PRICE_SWING = 0.3
-"""How far all energy prices are moved each way. It is a test of the project, and no forecast."""
 _WORTH_A_CHANGE = 0.02
-"""A project with more changes is recommended only if it gains this share more."""
+"""A project with more changes is recommended only if it gains this share more for each of them."""
 _ALIKE = 1e-3
 """Figures within this share of each other are equal to a reader, who sees three digits."""
 
@@ -44,8 +40,15 @@ def appraised(
 
 
 def recommend(rules: Rules, options: Mapping[Key, Option]) -> Key | None:
+    """Pipework that the case gives no cost is not free. For this choice it costs a new exchanger's fixed sum."""
+    economics = rules.settings.economics
+    fixed = rules.basis.annuity * rules.law("exchanger").fixed
+
     def gain(one: Option) -> float:
-        return (one.net_per_year if rules.economic else one.utility_saving if rules.priced else one.heat_saving) or 0.0
+        if not rules.economic:
+            return (one.utility_saving if rules.priced else one.heat_saving) or 0.0
+        unpriced = sum(change.kind not in economics.model_fields_set for change in one.changes)
+        return (one.net_per_year or 0.0) - fixed * unpriced
 
     return best_gain({key: (len(one.changes), gain(one)) for key, one in options.items()})
 
@@ -54,8 +57,8 @@ def best_gain(projects: Mapping[Key, tuple[int, float]]) -> Key | None:
     """The one worth most, from the number of changes and the gain of each. They come with the fewest changes first."""
     best, most = None, 0.0
     for key, (changes, gain) in projects.items():
-        simpler = best is not None and projects[best][0] < changes
-        if gain > most * (1 + _WORTH_A_CHANGE * simpler):
+        further = 0 if best is None else changes - projects[best][0]
+        if gain > most * (1 + _WORTH_A_CHANGE) ** further:
             best, most = key, gain
     return best
 

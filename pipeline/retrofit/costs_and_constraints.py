@@ -134,7 +134,7 @@ class Rules:
         return getattr(self.settings.retrofit, key) if allowed and self.costed else None
 
     def _new(self, unit: Exchanger) -> UnitSpec:
-        law = self._law(self.network.role(unit))
+        law = self.law(self.network.role(unit))
         if against_assumed(self.network, unit):
             return UnitSpec(None, None, law)
         new = self.films.new_unit(self.network, Exchanger(unit.name, unit.hot, unit.cold, 0.0))
@@ -150,7 +150,7 @@ class Rules:
         piped = replace(today, hot=unit.hot, cold=unit.cold)
         if unit.name in self.impossible:
             return UnitSpec(approach, None, duty=today.duty, unit=piped)
-        law = None if today.u is None or unit.name in self.untouchable else self._law("added")
+        law = None if today.u is None or unit.name in self.untouchable else self.law("added")
         return UnitSpec(approach, today.u, law, today.area or 0.0, unit=piped)
 
     def _least_approach(self, unit: Exchanger) -> float:
@@ -159,7 +159,7 @@ class Rules:
             return self.approach
         return max(self.approach, least_approach(self.network, unit.hot, unit.cold, self.settings.dtmin))
 
-    def _law(self, role: str) -> CostLaw:
+    def law(self, role: str) -> CostLaw:
         return (self.costed and cost_law(self.settings.economics, role)) or _NOMINAL_LAW
 
     def _nominal_annuity(self, prices: Mapping[str, float]) -> float:
@@ -167,19 +167,18 @@ class Rules:
         return (
             _NOMINAL_AREA_WORTH
             * (max(map(abs, prices.values()), default=1.0) or 1.0)
-            / (self._law("exchanger").per_area or 1.0)
+            / (self.law("exchanger").per_area or 1.0)
         )
 
 
-def _heat_ceiling(network: Network, prices: Mapping[str, float]) -> tuple[dict[str, float], float] | None:
-    """Where steam earns a credit: the hot utilities that cost more than it earns, and today's load on them.
+def _heat_ceiling(network: Network, prices: Mapping[str, float]) -> dict[str, float] | None:
+    """Where steam earns a credit: the hot utilities that cost more than it earns.
 
     Without this limit, the least cost may burn more fuel to raise steam at a loss, only because that takes less area.
     """
     credit = max((-prices[one.name] for one in network.utilities if not one.hot), default=0.0)
     dear = {one.name: 1.0 for one in network.utilities if one.hot and prices[one.name] >= credit > 0}
-    loads = network.utility_loads()
-    return (dear, sum(loads[name] for name in dear)) if dear else None
+    return dear or None
 
 
 def with_release(network: Network) -> Network:

@@ -9,7 +9,7 @@ from ..network.profile import unit_profiles, walk_streams
 from ..rating.surfaces import with_surfaces
 from ..sizing.least_cost_nlp import Sizer
 from ..sizing.model import Sized, UnitSpec
-from ..sizing.structure_equations import Structure
+from ..sizing.parts import sized_by_parts
 from ..streams.model import Exchanger, Network
 from .costs_and_constraints import Rules
 
@@ -81,9 +81,8 @@ def _on_following_films(rules: Rules, sized: Sized) -> Sized | None:
     def spec(unit: Exchanger) -> UnitSpec:
         return following.spec(unit).built(sized.purchases.get(unit.name))
 
-    basis = replace(following.basis, spec=spec, budget=None, area_cap=None, payback=None)
-    structure = Structure(basis, sized.network, sized.idle)
-    return Sizer(structure).best(structure.start, _STEPS, _PRECISION)
+    basis = following.basis.with_units(spec)
+    return sized_by_parts(basis, sized.network, sized.idle, lambda one: Sizer(one).best(one.start, _STEPS, _PRECISION))
 
 
 def repipe_findings(rules: Rules, network: Network, enlarged: Collection[str]) -> Iterator[Finding]:

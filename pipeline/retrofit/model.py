@@ -13,6 +13,11 @@ from ..streams.model import Network
 from ..targets.model import Targets
 from .data_sheets import DataSheet
 
+CAPITAL_ERROR = (-0.3, 0.5)
+"""The usual range of an estimate made from cost laws, before any engineering."""
+PRICE_SWING = 0.3
+"""How far all energy prices are moved each way. It is a test of the project, and no forecast."""
+
 
 @dataclass(frozen=True)
 class Change:
@@ -197,6 +202,25 @@ class NetworkPinch:
 
 
 @dataclass(frozen=True)
+class Bound:
+    """What no retrofit can save more than, at any cost and with any number of changes."""
+
+    heat_saving: float
+    """In kW. With modes, the mean over the year's hours."""
+    utility_saving: float | None
+    indicative: bool
+    """The money rests on assumed prices."""
+
+    def share(self, option: Option) -> float | None:
+        """How much of it the option saves: of the money, or without prices of the heat."""
+        assumed = option.indicative if option.net_per_year is None else None
+        saving = assumed.saving_per_year if assumed else option.utility_saving
+        if saving is not None and self.utility_saving:
+            return saving / self.utility_saving
+        return option.heat_saving / self.heat_saving if self.heat_saving else None
+
+
+@dataclass(frozen=True)
 class Retrofit:
     today: Network
     """The network that the options are compared with, with its areas and U."""
@@ -217,4 +241,5 @@ class Retrofit:
     ranked_on_assumptions: bool = False
     """The options were sized and ranked by their indicative figures."""
     main_mode_alone: MainModeAlone | None = None
+    bound: Bound | None = None
     findings: tuple[Finding, ...] = ()

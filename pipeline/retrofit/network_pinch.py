@@ -78,12 +78,15 @@ def _new_routes(rules: Rules, pinched: UtilityBound, candidates: Iterable[Candid
         if change.kind == "new_exchanger" and change.hot in network.stream and change.cold in network.stream:
             gains.setdefault((change.hot, change.cold), candidate)
     for candidate in list(gains.values())[:_MOST_SHOWN]:
-        structure, shifts = candidate.bound.structure, nx.DiGraph()
+        bound = least_utility(Structure(rules.basis, candidate.network, candidate.idle), heating=True)
+        if bound is None:
+            continue
+        structure, shifts = bound.structure, nx.DiGraph()
         new = structure.units[structure.place[candidate.changes[0].unit or ""]]
         shifts.add_nodes_from(
             [("stream", root(new.hot)), ("stream", root(new.cold)), ("utility", True), ("utility", False)]
         )
-        for unit, duty in zip(structure.units, candidate.bound.x.tolist(), strict=False):
+        for unit, duty in zip(structure.units, bound.x.tolist(), strict=False):
             if unit is not new and abs(gain := duty - before[unit.name]) > rules.least_heat:
                 sides = zip((unit.hot, unit.cold), (True, False), strict=True)
                 ends = [("utility", hot) if side in network.utility else ("stream", root(side)) for side, hot in sides]
@@ -94,4 +97,4 @@ def _new_routes(rules: Rules, pinched: UtilityBound, candidates: Iterable[Candid
         except nx.NetworkXNoPath:
             continue
         first, last = ([shifts.edges[pair]["unit"] for pair in pairwise(chain)] for chain in chains)
-        yield SavingRoute((*first, "", *last), pinched.value - candidate.hot_utility, (new.hot, new.cold))
+        yield SavingRoute((*first, "", *last), pinched.value - bound.value, (new.hot, new.cold))

@@ -27,6 +27,7 @@ from ..streams.model import Exchanger, Network
 from ..targets.model import Targets
 from .candidates import Candidate, SizedCandidate
 from .costs_and_constraints import Rules
+from .full_sizing import least_cost_sizer
 from .model import Change, Opportunity
 from .option_rating import as_option
 
@@ -163,9 +164,9 @@ def _sized(rules: Rules, network: Network, changes: tuple[Change, ...]) -> Sized
         return replace(rules.spec(unit), duty=network.duties[unit.name])
 
     bound = least_utility(Structure(replace(rules.basis, spec=spec), network))
-    candidate = bound and Candidate(changes, None, bound, x=bound.x)
-    sized = candidate and candidate.least_cost()
-    return SizedCandidate(candidate, sized) if candidate and sized else None
+    candidate = Candidate(changes)
+    sized = bound and least_cost_sizer(bound.structure, candidate.structural_cost).best(bound.x)
+    return sized and SizedCandidate(candidate, sized)
 
 
 def _without_spare(network: Network, given: Network) -> Network:

@@ -23,6 +23,7 @@ from .findings import retrofit_findings
 from .groundwork import Groundwork, too_large
 from .model import MainModeAlone, Option, Retrofit, Step
 from .network_pinch import network_pinch
+from .saving_bound import saving_bound
 from .year_options import YearOptions
 from .year_search import Project, YearSearch
 
@@ -69,7 +70,7 @@ def find_retrofits_over_modes(modes: Sequence[ModeAnalysis], progress: Progress 
     }
     used = [one for start in starts for one in start.pricing.network.utilities]
     assumed = main.pricing.ranks or any(option.indicative for option in shown.values())
-    first = search.searches[0]
+    first, shares = search.searches[0], [own / year.hours for own in hours]
     result = replace(
         result,
         network_pinch=network_pinch(main.rules, first.least_heating.get(0), first.first_changes),
@@ -82,6 +83,7 @@ def find_retrofits_over_modes(modes: Sequence[ModeAnalysis], progress: Progress 
         assumptions=main.pricing.assumptions(used) if assumed else None,
         ranked_on_assumptions=main.pricing.ranks,
         main_mode_alone=alone,
+        bound=saving_bound(list(zip(search.rules, shares, strict=True)), main.pricing.assumes_prices),
     )
     own = {
         mode.name: [*start.findings, *retrofit_findings(start.rules, start.pricing, _in_mode(result, at))]

@@ -23,6 +23,7 @@ from .model import Option, Retrofit, Step
 from .network_pinch import network_pinch
 from .opportunities import find_opportunities
 from .option_rating import as_option
+from .saving_bound import saving_bound
 from .staged_plan import stages
 
 
@@ -81,6 +82,7 @@ def find_retrofits(
         opportunities=tuple(replace(one, project=shown[found]) for found, one in opportunities.items()),
         assumptions=pricing.assumptions(used) if assumed else None,
         ranked_on_assumptions=pricing.ranks,
+        bound=saving_bound([(wider if projects.keys() & chosen else rules, 1.0)], pricing.assumes_prices),
     )
     return replace(result, findings=(*start.findings, *retrofit_findings(rules, pricing, result)))
 

@@ -21,8 +21,9 @@ from ..sizing.shared_equipment import SharedSizer, SizedForModes
 from ..sizing.structure_equations import Structure
 from ..streams.model import Exchanger, Network
 from .beam_search import Search
-from .candidates import UTILITY_EMPHASIS, Candidate, SizedCandidate
+from .candidates import Candidate, SizedCandidate
 from .costs_and_constraints import Rules
+from .full_sizing import UTILITY_EMPHASIS, least_cost_sizer
 from .groundwork import Groundwork
 from .layouts import Layout, extended, renamed
 
@@ -34,6 +35,8 @@ _COMBINED = 2
 """So many of the best layouts are each combined with so many of another mode's structures."""
 _PRESIZING_STEPS = 8
 """A few more than for one mode, since the areas must find the mode that sets them."""
+_BACK_OFF = 0.3
+"""Area is dearest at the least utility, where units pinch. A start is also sought this share of the way back."""
 _CLOSE = 0.01
 """The second layout is sized in full too, if it is within this share of the first's net saving."""
 _RESERVES = 5
@@ -127,8 +130,7 @@ class YearSearch:
             def spec(unit: Exchanger, rules: Rules = rules) -> UnitSpec:
                 return rules.spec(unit).built(bought.get(unit.name))
 
-            basis = replace(rules.basis, spec=spec, budget=None, area_cap=None, payback=None)
-            bound = least_utility(Structure(basis, network))
+            bound = least_utility(Structure(rules.basis.with_units(spec), network))
             sizer = bound and SharedSizer(
                 [bound.structure], 0.0, [Objective(UTILITY_EMPHASIS * bound.structure.prices)]
             )
@@ -157,10 +159,7 @@ class YearSearch:
         sized = [found for found in (search.cheapest.get(count), search.least_heating.get(count)) if found]
         found = {one.candidate: (one.sized.network, one.sized.idle) for one in reversed(sized)}
         ordered = list(dict.fromkeys([*(one.candidate for one in sized), *search.leaders.get(count, [])[:most]]))
-        return [
-            (one, *(found.get(one) or (one.bound.structure.network_at(one.x), one.bound.structure.idle)))
-            for one in ordered
-        ]
+        return [(one, *(found.get(one) or (one.network, one.idle))) for one in ordered]
 
     def _of_each_mode(self, count: int) -> Iterator[Trial]:
         for at, rules in enumerate(self.rules):
@@ -194,9 +193,9 @@ class YearSearch:
             if structure := known.get(at):
                 x = structure.start
             elif bound := least_utility(Structure(rules.basis, network)):
-                candidate = Candidate((), None, bound)
-                candidate.estimate_cost(rules.economic)
-                structure, x = bound.structure, candidate.x
+                structure, sizer = bound.structure, least_cost_sizer(bound.structure, 0.0)
+                shares = (0.0, _BACK_OFF) if rules.economic else (0.0,)
+                x = min((bound.x + share * (structure.start - bound.x) for share in shares), key=sizer.estimate)
             else:
                 return
             structures.append(structure)
@@ -232,7 +231,8 @@ class YearSearch:
             )
             weights = weights + for_heat * UTILITY_EMPHASIS * self._dearest * share * structure.heating
             limit = None if for_heat else rules.basis.heat_ceiling
-            objectives.append(Objective(weights, limit and (structure.weights(limit[0]), limit[1])))
+            ceiling = (structure.weights(limit), rules.basis.ceiling_for(rules.network)) if limit else None
+            objectives.append(Objective(weights, ceiling))
         return SharedSizer(trial.structures, trial.layout.structural_cost, objectives)
 
     def _finish(self, trial: Trial, sizer: SharedSizer) -> None:

@@ -14,6 +14,7 @@ from ..indicative.model import Indicative
 from ..modes.model import ModeAnalysis
 from ..modes.naming import named_by_mode
 from ..retrofit.model import Option, PaybackRange, Retrofit, Step
+from ..retrofit.more_changes import gain_of
 from ..streams.model import Extraction
 from .worth import AtWorth
 
@@ -60,9 +61,9 @@ class _Restating:
         findings, alone = (*found.findings, *findings), found.main_mode_alone
         if any(map(self.excess, found.options)):
             # The search compared the projects on the figures that have just changed.
-            gains = [_gain(one, found.ranked_on_assumptions) for one in options]
+            gains = [gain_of(one, found.ranked_on_assumptions) for one in options]
             chosen = options[gains.index(max(gains))] if max(gains) > _ROUNDING * self.turnover else None
-            if not (best and chosen) or max(gains) > _WORTH_A_SWITCH * _gain(best, found.ranked_on_assumptions):
+            if not (best and chosen) or max(gains) > _WORTH_A_SWITCH * gain_of(best, found.ranked_on_assumptions):
                 best, plan = chosen, ()
             if best is None and found.recommended:
                 message = "No project that was found pays, once its saving is held to what the mains can use."
@@ -76,7 +77,7 @@ class _Restating:
             options=options,
             recommended=best,
             plan=plan,
-            opportunities=tuple(one for one in projects if _gain(one.project, True) > 0),
+            opportunities=tuple(one for one in projects if gain_of(one.project, True) > 0),
             main_mode_alone=alone,
             findings=findings,
         )
@@ -149,8 +150,3 @@ def _indicative_less(figures: Indicative | None, excess: float) -> Indicative | 
     saving, net = figures.saving_per_year - excess, figures.net_per_year - excess
     payback = payback_years(figures.capital, saving)
     return Indicative(figures.capital, saving, net, payback)
-
-
-def _gain(option: Option, on_assumptions: bool) -> float:
-    assumed = option.indicative.net_per_year if option.indicative and on_assumptions else None
-    return next((gain for gain in (assumed, option.net_per_year, option.utility_saving) if gain is not None), 0.0)

@@ -19,7 +19,7 @@ from ...model.arrays import Array, Mask
 from .construction import cheapest
 from .descent import Evaluation, descend
 from .model import Purchase, Sized
-from .purchase_plan import LAW_ROUNDING, Plan, PlanTerms
+from .purchase_plan import Plan, PlanTerms
 from .purchase_search import (
     APPROACH_TOLERANCE,
     AREA_TOLERANCE,
@@ -80,8 +80,20 @@ class Sizer(PurchaseSearch):
         """Some area is limited, so the bound at unlimited area may be out of reach."""
         held = structure.lower == structure.upper
         rows = np.vstack([structure.sums * structure.scale, np.eye(structure.size)[held]])
-        _, strengths, directions = np.linalg.svd(rows / np.abs(rows).max(axis=1, keepdims=True))
+        sizes = np.abs(rows).max(axis=1)
+        self._rows, self._totals = (
+            rows / sizes[:, None],
+            np.append(structure.totals, (structure.lower / structure.scale)[held]) / sizes,
+        )
+        _, strengths, directions = np.linalg.svd(self._rows)
         self.free = structure.scale[:, None] * directions[int((strengths > _ROUNDING).sum()) :].T
+
+    def balanced(self, x: Array) -> Array:
+        """The nearest point that closes the balances. Sizing moves only along them, so it must start from one."""
+        gaps = self._totals - self._rows @ (x / self.structure.scale)
+        if np.abs(gaps).max() < _ROUNDING:
+            return x
+        return x + self.structure.scale * np.linalg.lstsq(self._rows, gaps, rcond=_ROUNDING)[0]
 
     def priced(self, x: Array, tolerance: float = 1.0) -> tuple[float, float, Array] | None:
         """The objective's value, the capital and the area added to each unit. None where a limit is broken."""
@@ -170,13 +182,8 @@ class Sizer(PurchaseSearch):
             purchases={units[unit].name: one for unit, one in bought.items()},
         )
 
-    def area_prices(self, x: Array) -> Array:
-        """What a square metre more of each new unit costs a year."""
-        area = np.maximum(self.structure.at(x).area, 0.0) + LAW_ROUNDING
-        return self.structure.basis.annuity * self._new * self._per_area * self._exponent * area ** (self._exponent - 1)
-
     def best(self, x: Array, steps: int = FULL_STEPS, precision: float = FULL_PRECISION) -> Sized | None:
-        return self.sized(self._best_point(x, steps, precision))
+        return self.sized(self._best_point(self.balanced(x), steps, precision))
 
     def _area(self, x: Array) -> Array:
         return self.structure.at(x).area
@@ -216,9 +223,10 @@ class Sizer(PurchaseSearch):
             capital, capital_slopes, rounded_off = terms.capital(z, added, added_slopes)
             capital += fixed
             room = (installed + extra @ z - area) / sizes + EASE
+            near = structure.tightest(state.slack)
             limits = [
                 (floors[0] + floors[1] @ z, floors[1]),
-                (PER_KELVIN * (state.slack + EASE), PER_KELVIN * state.slack_slopes @ free),
+                (PER_KELVIN * (state.slack[near] + EASE), PER_KELVIN * state.slack_slopes[near] @ free),
                 (room[self._existing], ((extra - area_slopes) / sizes[:, None])[self._existing]),
                 (z[moves : moves + len(grown)], np.eye(len(grown), len(z), moves)),
                 *own_limits,

@@ -53,8 +53,6 @@ _START_PROGRESS = 0.7
 """A step that leaves more than this share of the worst violation has stalled."""
 _AREA_AS_KELVIN = 10
 """A unit short of its whole area counts as this many K of broken approach, so one penalty serves both."""
-_DUAL_RADIUS = 0.01
-"""A programme that is solved only for its duals stays this near the point."""
 _RESOLUTION = 0.01
 """The least gain worth a step, as a share of the largest cost, for each K of tolerance."""
 _FINEST_RESOLUTION = 1e-7
@@ -94,15 +92,6 @@ class UtilityBound:
     value: float
     limiting: dict[str, float]
     """For each unit at its least approach, what a kelvin less would save."""
-    marginals: "MarginalCosts"
-
-
-@dataclass(frozen=True, eq=False)
-class MarginalCosts:
-    """What a kW more costs at the optimum: on each stream, and upstream of each unit's hot and cold side."""
-
-    stream: dict[str, float]
-    upstream: Array
 
 
 def least_utility(
@@ -126,7 +115,7 @@ def least_utility(
         stuck = {name for name in limiting if x[structure.place[name]] < _IDLE * structure.scale[structure.place[name]]}
         value = float((structure.heating if heating else structure.prices) @ x)
         if state.slack.min(initial=0.0) >= -tolerance and (best is None or value < best.value - _ROUNDING * abs(value)):
-            best = UtilityBound(structure, x, value, limiting, _marginal_costs(structure, state, optimum, 0.0))
+            best = UtilityBound(structure, x, value, limiting)
         if not stuck:
             break
         structure = Structure(structure.basis, structure.network_at(x), structure.idle | stuck)
@@ -153,27 +142,23 @@ def nearest_feasible(structure: Structure, margin: float) -> Array | None:
     return None
 
 
-def best_operation(structure: Structure) -> Array | None:
-    """To first order about the start: the cheapest duties that the installed areas allow."""
-    x, state = structure.start, structure.at(structure.start)
-    rated = [index for index, spec in enumerate(structure.specs) if spec.u and spec.installed]
-    installed = np.array([structure.specs[index].installed for index in rated])
-    spare = (
-        _AREA_AS_KELVIN * (1 - state.area[rated] / installed),
-        -_AREA_AS_KELVIN * state.area_slopes[rated] / installed[:, None],
-    )
-    limits = np.concatenate([state.slack, spare[0]]), np.vstack([state.slack_slopes, spare[1]])
+def best_operation(structure: Structure, about: Array | None = None) -> Array | None:
+    """To first order: the cheapest duties that the installed areas allow, and of those the nearest to the start.
+
+    With a point to linearise `about`, its shares hold, and each unit that may grow has the area that it needs there.
+    """
+    point = structure.start if about is None else about
+    state, x = structure.at(point), np.where(structure.is_heat, structure.start, point)
+    areas = np.array([spec.installed if spec.u else 0.0 for spec in structure.specs])
+    if about is not None:
+        areas = np.where([spec.law is not None for spec in structure.specs], np.maximum(areas, state.area), areas)
+    rated = np.flatnonzero(areas > 0)
+    slack = np.concatenate([state.slack, _AREA_AS_KELVIN * (1 - state.area[rated] / areas[rated])])
+    slopes = np.vstack([state.slack_slopes, -_AREA_AS_KELVIN * state.area_slopes[rated] / areas[rated, None]])
+    limits = replace(state, slack=slack + slopes @ (x - point), slack_slopes=slopes)
     radius = np.where(structure.is_heat, _DUTY_RADIUS, 0.0) * structure.scale
-    found = _step(structure, structure.prices, x, replace(state, slack=limits[0], slack_slopes=limits[1]), radius)
+    found = _step(structure, structure.prices, x, limits, radius)
     return found and found.x
-
-
-def sized_marginal_costs(structure: Structure, x: Array, per_area: Array) -> MarginalCosts | None:
-    """The marginal costs at a sized point, where each unit's area costs `per_area` a year."""
-    state = structure.at(x)
-    weights = structure.prices + per_area @ state.area_slopes
-    optimum = _step(structure, weights, x, state, _DUAL_RADIUS * structure.scale)
-    return optimum and _marginal_costs(structure, state, optimum, per_area * state.local_area)
 
 
 def _unit_weights(weights: Array) -> Array:
@@ -283,12 +268,3 @@ def _programme(
     if found is None:
         return None
     return Optimum(x + (found.x[:size] - found.x[size : 2 * size]) * scale, found.duals * money / sizes)
-
-
-def _marginal_costs(structure: Structure, state: State, optimum: Optimum, direct: Array | float) -> MarginalCosts:
-    duals = optimum.duals[len(structure.totals) :][: len(structure.owner)]
-    ends = direct - np.array(
-        [np.bincount(structure.owner, duals * slopes, structure.count) for slopes in state.local_slack]
-    )
-    streams = {stream.name: -float(dual) for stream, dual in zip(structure.streams, optimum.duals, strict=False)}
-    return MarginalCosts(streams, np.array([ends[0] + ends[1], ends[2] + ends[3]]))

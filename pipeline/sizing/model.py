@@ -120,12 +120,25 @@ class DesignBasis:
     payback: float | None = None
     utility_cost: float = 0.0
     """Today's, from which a payback is counted."""
-    heat_ceiling: tuple[Mapping[str, float], float] | None = None
-    """A weight for each utility, and the most that the weighted load of a project of least cost may be."""
+    heat_ceiling: Mapping[str, float] | None = None
+    """A weight for some hot utilities. A project of least cost may not raise their weighted load."""
 
     @cached_property
     def curves(self) -> Curves:
         return Curves(self.network)
+
+    def with_units(self, spec: Callable[[Exchanger], UnitSpec]) -> "DesignBasis":
+        """The same plant with other equipment, which is paid for, so that no limit on the project applies."""
+        basis = replace(self, spec=spec, budget=None, area_cap=None, payback=None)
+        vars(basis)["curves"] = self.curves
+        return basis
+
+    def ceiling_for(self, part: Network) -> float:
+        """Today's weighted load on those utilities, from the streams of this part."""
+        weights = self.heat_ceiling or {}
+        return sum(
+            weights.get(unit.hot, 0.0) * unit.duty for unit in self.network.exchangers if unit.cold in part.stream
+        )
 
     @property
     def limited(self) -> bool:

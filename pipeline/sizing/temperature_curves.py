@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...model.route import units_on
 from ..streams.carry import FURTHEST, Carry, extended, joined_streams
 from ..streams.curve import SAME_TEMPERATURE, Array
 from ..streams.holds import held_position
@@ -45,11 +46,28 @@ class Curves:
         for utility in network.utilities:
             ends = np.array([utility.supply_temperature, utility.target_temperature])
             self._add(utility.name, utility.hot, np.array([0.0, 1.0]), ends)
+        self.sides = {
+            name: (origin, origin + (name not in self.duty), self.duty.get(name, np.inf))
+            for name, origin in self.origin.items()
+        }
+        """On each side: a unit's inlet and outlet before it takes any heat, and the most that it could take."""
+        served = {one.name: sum(network.duties[unit] for unit in units_on(one.route)) for one in network.streams}
+        self.served = {
+            name: own if own and name not in self.carry.curves else self.duty[name] for name, own in served.items()
+        }
+        """The heat that each stream's units must add up to: today's, or its whole duty."""
         self._places = np.concatenate([self.origin[name] + shares for name, (shares, _) in self.nodes.items()])
         self._temperatures = np.concatenate([temperatures for _, temperatures in self.nodes.values()])
+        self._slopes = np.diff(self._temperatures) / np.diff(self._places)
 
     def temperature(self, places: Array) -> Array:
         return np.interp(places, self._places, self._temperatures)
+
+    def sloped(self, places: Array) -> tuple[Array, Array]:
+        """The temperatures, and their slopes along the axis."""
+        segment = np.searchsorted(self._places[1:-1], places)
+        slope = self._slopes[segment]
+        return self._temperatures[segment] + slope * (places - self._places[segment]), slope
 
     def _range(self, network: Network, stream: Stream, hold: Hold) -> tuple[float, float]:
         """A point that is out of its range today may stay so, but go no further out."""

@@ -11,9 +11,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...model.arrays import Array, Mask
+from ...model.arrays import Array, Indices, Mask
 from ...model.flow_pattern import FlowPattern
 from ..exchanger.correction import correction, correction_factor, inlet_difference
 from ..exchanger.mean_difference import log_mean
@@ -34,7 +33,6 @@ _COUNT_STEP = 1e-6
 """Of the forward difference in a count of shells."""
 _LEAST_FLOW = 1e-3
 """A solver may step outside the bounds. No film is taken at a smaller share of its stream's flow."""
-Indices = NDArray[np.intp]
 
 
 @dataclass(frozen=True, eq=False)

@@ -83,8 +83,9 @@ class Carry:
         return self.start(feed, exchanged) + exchanged[feed] - self.network.stream[feed].curve.duty
 
     def exchanged(self, network: Network) -> dict[str, float]:
-        """The heat on each feed, in a network of the same streams with other units or duties."""
-        return {name: sum(network.duties[unit] for unit in units_on(network.stream[name].route)) for name in self.feeds}
+        """The heat on each feed, in a network of these streams, or some of them, with other units or duties."""
+        feeds = (network.stream[name] for name in self.feeds if name in network.stream)
+        return {feed.name: sum(network.duties[unit] for unit in units_on(feed.route)) for feed in feeds}
 
     def room(self, feed: str, kept: float) -> tuple[float, float]:
         """The least and the greatest y that leave this share of its duty to the feed and to each follower."""

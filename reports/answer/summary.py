@@ -155,6 +155,8 @@ def _project(analysis: Analysis, display: Display) -> Iterator[Line]:
     if not analysis.modes and beyond_target(analysis):
         closest = display.text("temperature_difference", retrofit.min_approach)
         yield "", f"That is more than at the target, as it may use approaches down to {closest}"
+    if retrofit.bound and (share := retrofit.bound.share(best)) is not None:
+        yield "", f"That is {display.text('share', share)} of the most that any retrofit could save"
     if best.capital is not None:
         payback = "" if best.payback_years is None else f", paid back in {display.text('years', best.payback_years)}"
         yield "It costs", display.text("money", best.capital) + payback + mark
@@ -169,6 +171,7 @@ def _project(analysis: Analysis, display: Display) -> Iterator[Line]:
         yield "" if at else "Check first", display.words(with_item(finding.item, finding.message))
     folder = f"options/{name_of(retrofit, best)}" if best.modes else folder_of(retrofit, best)
     yield "Options", f"{len(retrofit.options)}; the recommended one is {folder}"
+    yield from (("", display.words(one.message)) for one in retrofit.findings if one.kind == "more_changes")
 
 
 def _opportunities(analysis: Analysis, display: Display) -> Iterator[Line]:

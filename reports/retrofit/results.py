@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from ...pipeline.analysis import Analysis
-from ...pipeline.retrofit.model import Change, Construction, NetworkPinch, Option, Retrofit, Step
+from ...pipeline.retrofit.model import Bound, Change, Construction, NetworkPinch, Option, Retrofit, Step
 from ..formats.file_names import mode_folder
 from ..formats.tables import Table, from_rows
 from .data_sheets import sheet_rows
@@ -51,6 +51,7 @@ def results(analysis: Analysis) -> dict[str, Any]:
         "currency": analysis.case.settings.economics.currency,
         "min_approach_K": retrofit.min_approach,
         "target_hot_utility_kW": retrofit.least_hot_utility,
+        "upper_bound": retrofit.bound and _bound(retrofit.bound),
         "structures_screened": retrofit.screened,
         "structures_sized": retrofit.sized,
         "interrupted": retrofit.interrupted,
@@ -83,6 +84,7 @@ def _option(retrofit: Retrofit, option: Option) -> dict[str, Any]:
         "heat_saving_sigma_kW": option.heat_saving_sigma,
         "saving_per_year": option.utility_saving,
         "saving_sigma_per_year": option.saving_sigma,
+        "share_of_upper_bound": _share(retrofit, option),
         "npv": option.npv,
         "co2_saving_t_per_year": option.co2_saving,
         "added_area_m2": option.added_area,
@@ -98,6 +100,19 @@ def _option(retrofit: Retrofit, option: Option) -> dict[str, Any]:
         ],
         **_modes(retrofit, option),
     }
+
+
+def _bound(bound: Bound) -> dict[str, Any]:
+    return {
+        "heat_saving_kW": bound.heat_saving,
+        "saving_per_year": bound.utility_saving,
+        "indicative": bound.indicative,
+    }
+
+
+def _share(retrofit: Retrofit, option: Option) -> float | None:
+    """A project on further utilities, which is no option, is outside the bound."""
+    return retrofit.bound.share(option) if retrofit.bound and any(one is option for one in retrofit.options) else None
 
 
 def _modes(retrofit: Retrofit, option: Option) -> dict[str, Any]:
@@ -191,6 +206,7 @@ def tables(analysis: Analysis) -> dict[str, Table]:
                 f"NPV [{currency}]": option.npv,
                 "CO2 saved [t/yr]": option.co2_saving,
                 **(indicative_cells(option.indicative, currency) if retrofit.assumptions else {}),
+                "share of upper bound": _share(retrofit, option),
                 "beaten by": option.beaten_by and f"option-{option.beaten_by}",
                 "case": folder_of(retrofit, option),
             }

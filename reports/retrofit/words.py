@@ -3,8 +3,7 @@
 from ...model.findings import Finding
 from ...model.messages import say
 from ...pipeline.analysis import Analysis
-from ...pipeline.retrofit.appraisal import CAPITAL_ERROR, PRICE_SWING
-from ...pipeline.retrofit.model import Option
+from ...pipeline.retrofit.model import CAPITAL_ERROR, PRICE_SWING, Option
 from ..display import Display
 from .places import listed
 

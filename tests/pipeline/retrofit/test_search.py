@@ -15,7 +15,9 @@ from pinchline.extract.case.settings_keys import overlay
 from pinchline.extract.loading.case_path import load_case
 from pinchline.model.settings.sections import Settings
 from pinchline.model.utilities import Utility
+from pinchline.pipeline import threads
 from pinchline.pipeline.analysis import analyse
+from pinchline.pipeline.sizing import estimates
 from pinchline.pipeline.streams.model import Exchanger, Network
 from pinchline.pipeline.targets.stage import set_targets
 from pinchline.runs.cases.case_files import case_files
@@ -78,6 +80,9 @@ def assert_sound(analysis):
             capital += sum(settings.matches.extra_cost.get(f"{c.hot} > {c.cold}", 0) for c in option.changes)
             assert option.capital == pytest.approx(capital)
             assert option.net_per_year == pytest.approx(loads(retrofit.today)[1] - bill - yearly * capital, abs=1.0)
+    for option in retrofit.options:
+        assert option.heat_saving < retrofit.bound.heat_saving + 1e-5 * sum(today[name].duty for name in today)
+        assert retrofit.bound.share(option) < 1.0001
     if retrofit.recommended:
         assert retrofit.plan[-1].option is retrofit.recommended
         assert sum(step.heat_saving for step in retrofit.plan) == pytest.approx(retrofit.recommended.heat_saving)
@@ -111,6 +116,10 @@ def test_the_crude_unit_reaches_its_target(name):
     project, pinch = analysis.retrofit.recommended, analysis.retrofit.network_pinch
     assert project.diagnosis.hot_utility == pytest.approx(analysis.targets.hot_utility, abs=0.05)
     assert 0.5 < project.payback_years < 2
+    assert len(project.changes) == 1
+    assert analysis.retrofit.bound.heat_saving == pytest.approx(analysis.diagnosis.excess, abs=0.05)
+    assert analysis.retrofit.bound.utility_saving == pytest.approx(analysis.diagnosis.excess * 5 * (12 + 1), rel=1e-4)
+    assert "more_changes" not in [finding.kind for finding in analysis.findings]
     # C3 is on no path, so added area can win everything but its 1,030 kW.
     assert pinch.hot_utility == pytest.approx(analysis.targets.hot_utility + 1030, abs=0.05)
     assert ("C3", "", "F1") in [route.units for route in pinch.routes]
@@ -123,12 +132,28 @@ def test_the_saving_is_about_as_uncertain_as_the_scope():
     )
 
 
-def test_each_change_to_the_refinery_saves_more():
-    analysis = reference("refinery", 0.1)
+def test_the_refinery_gets_the_pair_of_changes_that_neither_would_start():
+    analysis = analyse(changed(load_case(case_path("refinery")), retrofit={"max_changes": 2}))
     assert_sound(analysis)
-    nets, heats = zip(*(best(analysis, changes) for changes in (1, 2, 3)), strict=True)
-    assert 0 < nets[0] < nets[1] < nets[2]
-    assert analysis.diagnosis.hot_utility > heats[0] > heats[1] > heats[2]
+    (one, heat), (two, less_heat) = best(analysis, 1), best(analysis, 2)
+    assert one > 1_050_000
+    assert two > 1_675_000
+    assert analysis.diagnosis.hot_utility > heat > less_heat
+    (hint,) = (str(finding.message) for finding in analysis.findings if finding.kind == "more_changes")
+    assert f"added {100 * (two / one - 1):.0f} %" in hint
+    assert "max_changes = 4 under [retrofit]" in hint
+    # These coolers stand in series at one price, so it would cost nothing to shift load between them.
+    duties = analysis.retrofit.recommended.network.duties
+    assert [duties[name] for name in ("E15", "E01", "E17", "E14")] == pytest.approx([18760, 2100, 4550, 6250])
+
+
+def test_the_options_are_the_same_on_any_number_of_cores(monkeypatch):
+    case, found = changed(load_case(case_path("five-stream-network")), retrofit={"max_changes": 2, "effort": 0.3}), []
+    monkeypatch.setattr(estimates, "_MOST_STACKED", 10)
+    for cores in (1, 3):
+        monkeypatch.setattr(threads, "cores", lambda cores=cores: cores)
+        found.append([(one.changes, one.capital, one.network.duties) for one in analyse(case).retrofit.options])
+    assert found[0] == found[1]
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -225,3 +250,35 @@ def test_an_interruption_keeps_the_best_so_far():
     assert {len(option.changes) for option in analysis.retrofit.options} == {0, 1}
     assert best(analysis, 1) == best(reference("five-stream-network"), 1)
     assert "search_interrupted" in [finding.kind for finding in analysis.findings]
+
+
+def test_a_unit_that_is_in_the_way_is_bypassed(tmp_path):
+    """While E2 works, C must enter it 10 K below W's 100 °C. With E2 off, E1 can take C to 180 °C."""
+    streams = (
+        stream("H", 200, 60, 20.0, ("E1", "C1"), h=1.0),
+        stream("W", 100, 90, 10.0, ("E2", "C2"), h=1.0),
+        stream("C", 40, 180, 10.0, ("E1", "E2", "H1"), h=1.0),
+    )
+    units = [("E1", "H", "C", 200), ("E2", "W", "C", 50), ("H1", "steam", "C", 1150)]
+    units += [("C1", "H", "water", 2600), ("C2", "W", "water", 50)]
+    network = Network(streams, unmatched().utilities, tuple(Exchanger(*unit) for unit in units))
+    analysis = studied(network, tmp_path, dtmin="10 K", economics=COSTS, retrofit={"max_changes": 0})
+    assert analysis.retrofit.recommended.retired == ("E2",)
+    assert analysis.retrofit.recommended.heat_saving == pytest.approx(1150, abs=0.1)
+
+
+def test_the_bound_allows_for_a_unit_that_runs_closer_than_the_target_does(tmp_path):
+    """E1 has 4 K at both ends today. At dTmin the target is 200 kW, which today's network beats already."""
+    streams = stream("H", 150, 50, 10.0, ("E1", "C1"), h=1.0), stream("C", 50, 150, 10.0, ("E1", "H1"), h=1.0)
+    units = Exchanger("E1", "H", "C", 960), Exchanger("C1", "H", "water", 40), Exchanger("H1", "steam", "C", 40)
+    network = Network(streams, unmatched().utilities, units)
+    analysis = studied(network, tmp_path, dtmin="20 K", retrofit={"max_changes": 0, "changes": ["new_exchanger"]})
+    assert analysis.targets.hot_utility == pytest.approx(200)
+    assert analysis.retrofit.bound.heat_saving == pytest.approx(0, abs=1e-3)
+    more = (*streams, stream("W", 120, 100, 5.0, ("C2",), h=1.0), stream("D", 60, 80, 5.0, ("H2",), h=1.0))
+    units += Exchanger("C2", "W", "water", 100), Exchanger("H2", "steam", "D", 100)
+    settings = {"dtmin": "20 K", "economics": COSTS, "retrofit": {"max_changes": 1, "changes": ["new_exchanger"]}}
+    analysis = studied(Network(more, network.utilities, units), tmp_path / "more", **settings)
+    assert analysis.diagnosis.excess < 0
+    assert analysis.retrofit.recommended.heat_saving == pytest.approx(100, abs=0.01)
+    assert analysis.retrofit.bound.heat_saving == pytest.approx(100, abs=0.01)

@@ -1,0 +1,93 @@
+"""A candidate sized in full, part by part, for least cost or for least utility. Candidates share most parts."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from ...model.arrays import Array
+from ..sizing.estimates import Estimate
+from ..sizing.least_cost_nlp import Objective, Sizer
+from ..sizing.least_utility_lp import best_operation, least_utility
+from ..sizing.model import PRECISE_STEPS, PRECISE_TOLERANCE, DesignBasis, Sized
+from ..sizing.parts import sized_together
+from ..sizing.structure_equations import Structure
+from .candidates import Candidate
+from .costs_and_constraints import Rules
+
+UTILITY_EMPHASIS = 30.0
+"""To find the most that can be saved within the limits, utility is priced this many times higher against area."""
+
+
+class FullSizing:
+    """Remembers each part that it has sized."""
+
+    def __init__(self, basis: DesignBasis) -> None:
+        self.basis = basis
+        self._parts: dict[tuple[Estimate, str], Sized | None] = {}
+
+    def least_cost(self, candidate: Candidate) -> Sized | None:
+        return self._whole(candidate, "cost", _least_cost)
+
+    def least_utility(self, candidate: Candidate, heating: bool) -> Sized | None:
+        """The cheapest utilities or least heating that the limits allow, and at that the least cost."""
+        goal = "heating" if heating else "utilities"
+        return self._whole(candidate, goal, lambda part, cost: _least_utility(part, cost, heating))
+
+    def _whole(self, candidate: Candidate, goal: str, size: Callable[[Estimate, float], Sized | None]) -> Sized | None:
+        """Under limits on the project there is one part, and it must know what the changes cost."""
+        inside = candidate.structural_cost * self.basis.limited
+        for part in candidate.parts:
+            if (part, goal) not in self._parts:
+                self._parts[part, goal] = size(part, inside)
+        parts = (self._parts[part, goal] for part in candidate.parts)
+        return sized_together(self.basis, parts, candidate.structural_cost - inside)
+
+
+def least_cost_sizer(structure: Structure, structural_cost: float) -> Sizer:
+    basis = structure.basis
+    ceiling = (
+        (structure.weights(basis.heat_ceiling), basis.ceiling_for(structure.network)) if basis.heat_ceiling else None
+    )
+    return Sizer(structure, structural_cost, Objective(structure.prices, ceiling))
+
+
+def best_running(rules: Rules, structure: Structure, starts: Iterable[Array] = ()) -> Sized | None:
+    """Of equipment that is chosen: from the first of the `starts` that serves, or else from the least utility."""
+    objective = Objective(structure.prices if rules.economic else UTILITY_EMPHASIS * structure.prices)
+    for start in starts:
+        if sized := Sizer(structure, objective=objective).best(start):
+            return sized
+    bound = least_utility(structure)
+    return bound and Sizer(bound.structure, objective=objective).best(bound.x)
+
+
+def _least_cost(part: Estimate, structural_cost: float) -> Sized | None:
+    structure = Structure(part.structure.basis, part.structure.network, part.idle)
+    sizer = least_cost_sizer(structure, structural_cost)
+    # An interior point moves duties that cost nothing to move. The programme takes those back to today's.
+    start = best_operation(structure, sizer.balanced(part.x))
+    if sized := sizer.best(part.x if start is None else start):
+        return sized
+    if (bound := least_utility(structure)) is None:
+        return None
+    return least_cost_sizer(bound.structure, structural_cost).best(bound.x)
+
+
+def _least_utility(part: Estimate, structural_cost: float, heating: bool) -> Sized | None:
+    basis, today = part.structure.basis, part.structure
+    shares = today.network_at(np.where(today.is_heat, today.start, part.x))
+    for network in (shares, part.network):
+        bound = least_utility(Structure(basis, network, part.idle), heating, PRECISE_STEPS, PRECISE_TOLERANCE)
+        if bound:
+            break
+    else:
+        return None
+    structure = bound.structure
+    weights = structure.heating if heating else structure.prices
+    sizer = Sizer(structure, structural_cost, Objective(structure.prices, (weights, bound.value)))
+    sized = sizer.best(bound.x)
+    if sized is None and (basis.limited or sizer.rigid):
+        emphasis = UTILITY_EMPHASIS * float(np.abs(structure.prices).max()) / (float(np.abs(weights).max()) or 1.0)
+        sizer = Sizer(structure, structural_cost, Objective(structure.prices + emphasis * weights))
+        sized = sizer.best(part.x) or sizer.best(bound.x)
+    return sized
