@@ -13,7 +13,9 @@ from ..sizing.model import PRECISE_STEPS, PRECISE_TOLERANCE, DesignBasis
 from ..sizing.network_edits import fingerprint, removed
 from ..sizing.structure_equations import Structure
 from ..streams.model import Exchanger, Network
+from .buildable import too_small
 from .model import Relaxation
+from .small_units import without_small_units
 
 _MOST_STEPS = 40
 _MOST_UNITS = 200
@@ -57,7 +59,7 @@ def _without_one(basis: DesignBasis, line: _Line, tries: int) -> Iterator[_Line]
     network, graph = line.network, _graph(line.network)
     rounding = 1e-6 * sum(network.duties.values())
     heating = sum(unit.duty for unit in network.exchangers if unit.hot in network.utility)
-    done = 0
+    done, unavoidable = 0, {unit.name for unit in too_small(network)}
     for unit in sorted(network.exchangers, key=lambda unit: unit.duty):
         if (loop := _loop_through(graph, network, unit)) is None:
             continue
@@ -69,17 +71,22 @@ def _without_one(basis: DesignBasis, line: _Line, tries: int) -> Iterator[_Line]
         if bound is None or bound.structure.idle:
             done -= done <= 0
             continue
-        done = max(done, 0) + 1
         after = bound.structure.network_at(bound.x)
-        gone = [unit.name, *(other.name for other in after.exchangers if other.duty <= 0)]
-        for name in gone[1:]:
-            after = removed(after, name, closing=False)
+        for other in [other for other in after.exchangers if other.duty <= 0]:
+            after = removed(after, other.name, closing=False)
+        after = without_small_units(basis, after)
+        if any(other.name not in unavoidable for other in too_small(after)):
+            done -= done <= 0
+            continue
+        done = max(done, 0) + 1
+        gone = dict.fromkeys([unit.name, *(name for name in network.duties if name not in after.duties)])
+        cost = sum(basis.prices[name] * load for name, load in after.utility_loads().items())
         served = [other for other in after.exchangers if after.role(other) != "exchanger"]
         penalty = sum(other.duty for other in served if other.hot in after.utility) - heating
         path = tuple(other.name for other in served if other.duty > network.duties[other.name] + rounding)
         step = Relaxation(tuple(gone), loop, *((path, penalty) if abs(penalty) > rounding else ((), 0.0)))
         worth = rounding * max(map(abs, basis.prices.values()), default=1.0) or 1.0
-        yield _Line((*line.steps, (after, step)), after, (*line.costs, round(bound.value / worth)))
+        yield _Line((*line.steps, (after, step)), after, (*line.costs, round(cost / worth)))
         if not step.penalty and tries < 20:
             return
 

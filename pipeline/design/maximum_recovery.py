@@ -1,5 +1,6 @@
 """A network at the energy target: each region by the pinch design method, and the regions joined."""
 
+import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
@@ -18,7 +19,7 @@ from .rules import Policy, Rules, Step
 
 _POLICIES = [Policy(*choices) for choices in product((False, True), (False, True), (True, False), (False, True))]
 _TRIED_IN_FULL = 25
-"""A region with more streams than this is designed in fewer ways."""
+"""A region with more streams than this is designed in three ways, and with over twice as many in two."""
 
 
 def maximum_recovery(
@@ -32,14 +33,25 @@ def maximum_recovery(
             return allowed is None or (allowed(hot.name, cold.name) if upward else allowed(cold.name, hot.name))
 
         size = len(region.remainder.pieces) * (3 if allowed else 1)
-        policies = _POLICIES[:: 1 if size <= _TRIED_IN_FULL else 3 if size <= 2 * _TRIED_IN_FULL else 13]
-        designs = (list(Rules(policy, may if allowed else None).steps(region.remainder)) for policy in policies)
-        assembly.add(number, region, min(designs, key=_complexity))
+        policies = _POLICIES[:: 1 if size <= _TRIED_IN_FULL else 7 if size <= 2 * _TRIED_IN_FULL else 13]
+        assembly.add(number, region, _simplest(region, [Rules(one, may if allowed else None) for one in policies]))
     return assembly.network(problem.released), tuple(assembly.reasons)
 
 
-def _complexity(steps: list[Step]) -> tuple[int, int]:
-    return sum(len(step.stage.matches) for step in steps), -len(steps)
+def _simplest(region: Region, ways: list[Rules]) -> list[Step]:
+    """The steps with the fewest units, and then with the fewest splits. A way is given up once it has too many."""
+    best, fewest = list[Step](), math.inf
+    for rules in ways:
+        steps, units = list[Step](), 0
+        for step in rules.steps(region.remainder):
+            steps.append(step)
+            if (units := units + len(step.stage.matches)) > fewest:
+                break
+        if (units, -len(steps)) < (fewest, -len(best)):
+            best, fewest = steps, units
+        if fewest == len(best) < len(region.remainder.pieces):
+            break
+    return best
 
 
 class _Assembly:

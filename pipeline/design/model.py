@@ -10,10 +10,11 @@ from ..streams.model import Network
 from ..targets.model import Targets
 
 PREFIXES = {"exchanger": "E", "heater": "HU", "cooler": "CU"}
-Rule = Literal["pinch", "split", "tick_off", "partial", "transshipment"]
+Rule = Literal["pinch", "split", "tick_off", "partial", "transshipment", "search", "small_unit"]
 """pinch: a match at a pinch that keeps the CP rule. split: matches on branches. tick_off: one that finishes a
 stream away from a pinch. partial: one that stops where the remaining problem would miss its target.
-transshipment: the rules were stuck, and the matches pass on the heat of one temperature interval."""
+transshipment: the rules were stuck, and the matches pass on the heat of one temperature interval. search: the rules
+needed far too many units, and these replace them. small_unit: added to do without one that is too small to build."""
 
 
 @dataclass(frozen=True)

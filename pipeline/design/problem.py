@@ -37,6 +37,12 @@ class Problem:
     penalty: float
     """The hot utility that forbidden matches add."""
 
+    @property
+    def unit_target(self) -> int:
+        """One less than the streams and utilities of each region, and one for each stream that lets heat go."""
+        released = sum(duty > 0 for duty in self.released.values())
+        return sum(len(region.remainder.pieces) - 1 for region in self.regions) + released
+
 
 def pose(network: Network, dtmin: float, allowed: Callable[[str, str], bool] | None) -> Problem:
     """Place the utilities at least cost, and add what the forbidden matches make necessary."""

@@ -6,13 +6,15 @@ from dataclasses import replace
 from ...model.findings import Finding, Topic
 from ...model.messages import say
 from ...model.names import listed
+from .buildable import too_small
 from .costing import Costing, unpriced
 from .model import Design
-from .problem import Problem
+from .small_units import added_heating
+from .start import Start
 
 
-def remarks(result: Design, problem: Problem, costing: Costing) -> Iterator[Finding]:
-    first = result.networks[0].network
+def remarks(result: Design, start: Start) -> Iterator[Finding]:
+    first, problem, costing = result.networks[0].network, start.problem, start.costing
     if result.interrupted:
         message = "The design was interrupted. The networks are the best found until then, so run it again."
         yield Finding("search_interrupted", Topic("design"), message, serious=True)
@@ -48,7 +50,29 @@ def remarks(result: Design, problem: Problem, costing: Costing) -> Iterator[Find
         replace(one, item=Topic("design"), serious=costing.costed_by_law)
         for one in costing.films.default_findings(sized)
     )
+    yield from _small_units(start)
     yield from _missing_money(result, costing)
+
+
+def _small_units(start: Start) -> Iterator[Finding]:
+    small, left = too_small(start.by_rules), too_small(start.first)
+    if len(left) < len(small):
+        count, added = len(small) - len(left), added_heating(start.by_rules, start.first)
+        message = say(
+            "At the exact target, the pinch design method needs {units} too small to build, down to {duty:.2g kW}. "
+            "The maximum-recovery network does without, ",
+            units="a unit" if count == 1 else f"{count} units",
+            duty=small[0].duty,
+        )
+        message += say("for {added:,.3g kW} more heating.", added=added) if added else "for no more heating."
+        yield Finding("small_units_removed", Topic("design"), message)
+    for unit in left:
+        message = say(
+            "{unit.name} passes only {unit.duty:.2g kW}, which is too little to build a unit for, and no utility can "
+            "take its place. Move the target of {unit.hot} or {unit.cold} by that much, and leave it out.",
+            unit=unit,
+        )
+        yield Finding("unit_too_small", unit.name, message, serious=True)
 
 
 def _missing_money(result: Design, costing: Costing) -> Iterator[Finding]:

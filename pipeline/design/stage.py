@@ -1,66 +1,21 @@
 """Design new networks for a case's streams."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from ...model.case import Case
-from ...model.findings import InputError
-from ..rating.surfaces import stated_u, with_surfaces
 from ..sizing.canonical_form import canonical
-from ..sizing.forbidden_matches import Pairs
-from ..sizing.model import SEGMENT_TOLERANCE, Progress
+from ..sizing.model import Progress
 from ..streams.model import Network
-from ..targets.segment_limit import search_tolerance
-from ..targets.segments import segment_at_pinch
 from ..threads import one_thread
-from .costing import Costing
 from .evolution import evolve
 from .least_cost import LeastCostSearch
-from .maximum_recovery import maximum_recovery
-from .model import Design, Designed, Reason
-from .problem import Problem, pose
+from .model import Design
 from .remarks import remarks
+from .start import begin
 
-_MOST_STREAMS = 200
-_PLACING, _EVOLVING = 0.05, 0.15
+_PLACING, _EVOLVING = 0.15, 0.15
 """About these shares of the time go on maximum recovery and on its evolution."""
-
-
-@dataclass(frozen=True)
-class Start:
-    """What every design begins with."""
-
-    today: Network
-    bare: Network
-    """The streams with no units on them."""
-    problem: Problem
-    first: Network
-    """The network of maximum recovery."""
-    reasons: tuple[Reason, ...]
-    costing: Costing
-
-    def existing(self, case: Case) -> Designed | None:
-        if not self.today.exchangers:
-            return None
-        return self.costing.existing(with_surfaces(self.today, self.costing.films, stated_u(case))[0])
-
-
-def begin(case: Case, network: Network) -> Start:
-    """Pose the problem, and solve it for maximum recovery."""
-    settings = case.settings
-    if len(network.streams) > _MOST_STREAMS:
-        raise InputError(
-            f"{case.name}: a design takes up to {_MOST_STREAMS} streams, and there are {len(network.streams):,}. "
-            "Design one zone at a time."
-        )
-    tolerance = search_tolerance(network.streams, min(SEGMENT_TOLERANCE, settings.streams.segment_tolerance))
-    today = segment_at_pinch(canonical(network), settings.dtmin, tolerance)
-    bare = Network(tuple(replace(stream, route=()) for stream in today.streams), today.utilities)
-    pairs = Pairs(today, settings.matches)
-    allowed = pairs.allowed if settings.matches.forbidden else None
-    problem = pose(bare, settings.dtmin, allowed)
-    first, reasons = maximum_recovery(bare, settings.dtmin, problem, allowed)
-    return Start(today, bare, problem, first, reasons, Costing(today, network, first.utilities, pairs, settings))
 
 
 @one_thread()
@@ -68,7 +23,7 @@ def design(case: Case, network: Network, progress: Progress | None = None) -> De
     """`network` has the case's streams, with any existing units. An interruption keeps what was found before it."""
     settings, report = case.settings, progress or (lambda task, share: None)
     report("Placing matches from the pinch", 0.0)
-    start = begin(case, network)
+    start = begin(case, network, lambda share: report("Taking out units", _PLACING * share))
     bare, problem, first, costing = start.bare, start.problem, start.first, start.costing
     networks = [costing.checked("maximum_recovery", first)]
     search, interrupted = None, False
@@ -94,4 +49,4 @@ def design(case: Case, network: Network, progress: Progress | None = None) -> De
     existing = start.existing(case)
     result = Design(tuple(networks), start.reasons, existing, trials, interrupted)
     assumed = costing.assumed_in([*networks, *filter(None, [existing])])
-    return replace(result, findings=tuple(remarks(result, problem, costing)), assumed=assumed)
+    return replace(result, findings=tuple(remarks(result, start)), assumed=assumed)

@@ -28,6 +28,10 @@ def listed(names: Iterable[str]) -> str:
 
 
 def region_title(reason: Reason, first: Designed, display: Display) -> str:
+    if reason.rule == "search":
+        return "Rearranged to save units"
+    if reason.rule == "small_unit":
+        return "In place of a unit too small to build"
     if reason.pinch is None:
         return "From the cold end up" if reason.upward else "From the hot end down"
     process = any(abs(pinch.shifted_temperature - reason.pinch) < 1e-4 for pinch in first.targets.pinches)
@@ -38,9 +42,16 @@ def region_title(reason: Reason, first: Designed, display: Display) -> str:
 def explain(reason: Reason, first: Designed, display: Display) -> str:
     """Why these units of the maximum-recovery network are there."""
     network = first.network
+    if reason.rule == "search":
+        return (
+            "The rules needed too many units, or some too small to build, so a search rearranged their network. "
+            f"It kept dTmin and every utility's load, and placed {listed(reason.units)}."
+        )
     units = [unit for unit in network.exchangers if unit.name in reason.units]
     sentences = [*_split(reason), *(_match(unit, first, display) for unit in units)]
     process = [unit for unit in units if network.role(unit) == "exchanger"]
+    if reason.rule == "small_unit":
+        return " ".join([*sentences, "Without that, some unit would be too small to build."])
     if reason.rule == "pinch" or reason.split_for in ("count", "CP"):
         sentences += _cp_rule(reason, process, units, display)
     if reason.rule == "transshipment":

@@ -5,10 +5,8 @@ on the stream takes it up, which hands it to the unit's other stream, until it m
 load shifts round loops and along paths, a unit that loses all its load goes, and a walk may build a unit as it goes.
 """
 
-import numpy as np
-
 from .compiled import inner
-from .records import LAST_RESORTS, NONE, Records
+from .records import LAST_RESORTS, NONE, Records, as_int
 from .routes import add_lack, note_unit, put_on, take_off, uniform
 
 _ROUNDING = 1e-10
@@ -38,7 +36,7 @@ def add_duty(sides: Records, streams: Records, trial: Records, side: int, heat: 
         if gone:
             take_off(sides, streams, trial, one)
         else:
-            add_lack(streams, trial, np.int64(sides[one].stream), -heat)
+            add_lack(streams, trial, as_int(sides[one].stream), -heat)
         sides[one].duty = 0.0 if gone else duty
 
 
@@ -76,15 +74,15 @@ def rebalance(
 ) -> bool:
     """`building` is the chance that a step builds a unit where it need not. False if the walks lead nowhere."""
     for _ in range(_LONGEST_WALK):
-        index, other, found, at = np.int64(NONE), np.int64(NONE), 0, np.int64(trial.stream)
+        index, other, found, at = as_int(NONE), as_int(NONE), 0, as_int(trial.stream)
         while at != NONE:
             if abs(streams[at].lack) > _ROUNDING * streams[at].duty:
                 found += 1
                 index, other = (at, index) if found == 1 or uniform(trial) * found < 1 else (index, at)
-            at = np.int64(streams[at].next_noted)
+            at = as_int(streams[at].next_noted)
         if not found:
             return True
-        lack, chosen, all_odds, side = streams[index].lack, np.int64(NONE), 0.0, np.int64(streams[index].head)
+        lack, chosen, all_odds, side = streams[index].lack, as_int(NONE), 0.0, as_int(streams[index].head)
         while side != NONE:
             if not sides[side & ~1].settled:
                 beyond, odds = streams[sides[side ^ 1].stream], 1.0
@@ -97,7 +95,7 @@ def rebalance(
                 all_odds += odds
                 if odds > 0 and (odds == all_odds or uniform(trial) * all_odds < odds):
                     chosen = side
-            side = np.int64(sides[side].next)
+            side = as_int(sides[side].next)
         if lack > 0 and building > 0 and (chosen == NONE or uniform(trial) < building):
             joins = other != NONE and streams[other].lack > 0 and matches[index, other].allowed != 0
             if not (joins and uniform(trial) < _JOINING):

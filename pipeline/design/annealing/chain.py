@@ -2,12 +2,10 @@
 
 import math
 
-import numpy as np
-
 from .compiled import entry, inner
 from .costs import area_cost, lay_out, place
 from .moves import vary
-from .records import NONE, Records
+from .records import NONE, Records, as_int
 from .routes import add_lack, note_unit, uniform
 
 _GAIN = 1e-6
@@ -20,42 +18,43 @@ def _rise(sides: Records, streams: Records, knots: Records, matches: Records, tr
 
     Most trials fail on a temperature or on their utilities, so areas are worked out last.
     """
-    index = np.int64(trial.stream)
+    index = as_int(trial.stream)
     while index != NONE:
         if not lay_out(sides, streams[index], knots, trial):
             return math.inf
-        index = np.int64(streams[index].next_noted)
-    unit, rise = np.int64(trial.unit), 0.0
+        index = as_int(streams[index].next_noted)
+    unit, rise = as_int(trial.unit), 0.0
     while unit != NONE:
         hot, cold = sides[unit], sides[unit + 1]
         rise, hot.cost = rise - hot.cost, 0.0
         if hot.duty > 0:
             for side in range(unit, unit + 2):
-                if not streams[sides[side].stream].process:
-                    place(sides[side], streams[sides[side].stream], knots, 0.0, 1.0, 1.0)
+                stream = streams[sides[side].stream]
+                if stream.whole_range:
+                    place(sides[side], stream, knots, 0.0, stream.duty, 1.0)
             match = matches[hot.stream, cold.stream]
-            if not match.allowed or hot.duty < match.least_duty:
+            if not match.allowed:
                 return math.inf
             if hot.t_in - cold.t_out < match.approach or hot.t_out - cold.t_in < match.approach:
                 return math.inf
-            hot.cost = match.price * hot.duty + match.fixed
+            hot.cost = match.price * hot.duty + match.fixed + (match.too_small if hot.duty < match.least_duty else 0.0)
             rise += hot.cost
-        unit = np.int64(hot.next_noted)
-    unit = np.int64(trial.unit)
-    while unit != NONE and rise <= most:
+        unit = as_int(hot.next_noted)
+    unit = as_int(trial.unit)
+    while unit != NONE and rise < most:
         hot, cold = sides[unit], sides[unit + 1]
         if hot.duty > 0:
             cost = area_cost(hot, cold, streams, knots, matches[hot.stream, cold.stream])
             hot.cost, rise = hot.cost + cost, rise + cost
-        unit = np.int64(hot.next_noted)
-    return rise if rise <= most else math.inf
+        unit = as_int(hot.next_noted)
+    return rise if rise < most else math.inf
 
 
 @inner
 def _close(sides: Records, streams: Records, kept: Records, kept_streams: Records, trial: Records, keep: bool) -> None:
     """Keep what a trial changed, or put it back."""
     while trial.unit != NONE:
-        unit = np.int64(trial.unit)
+        unit = as_int(trial.unit)
         trial.unit, sides[unit].noted, sides[unit].settled = sides[unit].next_noted, 0, 0
         for side in range(unit, unit + 2):
             if keep:
@@ -63,7 +62,7 @@ def _close(sides: Records, streams: Records, kept: Records, kept_streams: Record
             else:
                 sides[side] = kept[side]
     while trial.stream != NONE:
-        index = np.int64(trial.stream)
+        index = as_int(trial.stream)
         trial.stream, streams[index].noted = streams[index].next_noted, 0
         if keep:
             kept_streams[index] = streams[index]

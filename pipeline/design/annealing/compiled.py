@@ -14,10 +14,14 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wra
 _INNER: list[FunctionType] = []
 
 
+def _compiled(function: Function, **options: bool) -> Function:
+    return cast(Any, numba.njit)(**_OPTIONS, **options)(function)
+
+
 def inner(function: Function) -> Function:
     """For a function that only compiled code calls."""
     _INNER.append(cast(FunctionType, function))
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _compiled(function, no_cpython_wrapper=True)
 
 
 def entry(function: Function) -> Function:
@@ -27,9 +31,9 @@ def entry(function: Function) -> Function:
     """
     function.__qualname__ += f"_{zlib.crc32(repr([_text(one) for one in _INNER]).encode()):08x}"
     try:
-        return cast(Function, numba.njit(nogil=True, cache=True, **_OPTIONS)(function))
+        return _compiled(function, nogil=True, cache=True)
     except RuntimeError:
-        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+        return _compiled(function, nogil=True)
 
 
 def _text(function: FunctionType) -> tuple[object, ...]:

@@ -11,10 +11,8 @@ however the duties change. A zone lies between knots and has the share x_z of th
 
 import math
 
-import numpy as np
-
 from .compiled import inner
-from .records import NEW_STAGE, NONE, SAME_BRANCH, Records
+from .records import NEW_STAGE, NONE, SAME_BRANCH, Records, as_int
 from .routes import note_unit
 
 _NEARLY_EQUAL = 0.1
@@ -23,7 +21,7 @@ _NEARLY_EQUAL = 0.1
 
 @inner
 def _segment(knots: Records, stream: Records, heat: float) -> int:
-    low, high = np.int64(stream.first_knot), np.int64(stream.last_knot)
+    low, high = as_int(stream.first_knot), as_int(stream.last_knot)
     while high - low > 1:
         middle = (low + high) >> 1
         if knots[middle].heat <= heat:
@@ -48,19 +46,19 @@ def place(side: Records, stream: Records, knots: Records, inlet: float, outlet: 
 @inner
 def lay_out(sides: Records, stream: Records, knots: Records, trial: Records) -> bool:
     """Place each side on a stream, and note the units that moved. False if a branch has become too narrow."""
-    side, start = np.int64(stream.head), 0.0
+    side, start = as_int(NONE if stream.whole_range else stream.head), 0.0
     while side != NONE:
         end, duty, weighted = side, 0.0, 0.0
         while end == side or (end != NONE and sides[end].joint != NEW_STAGE):
             duty += sides[end].duty
             weighted += sides[end].duty * sides[end].weight
-            end = np.int64(sides[end].next)
+            end = as_int(sides[end].next)
         while side != end:
             stop, own, own_weighted = side, 0.0, 0.0
             while stop == side or (stop != end and sides[stop].joint == SAME_BRANCH):
                 own += sides[stop].duty
                 own_weighted += sides[stop].duty * sides[stop].weight
-                stop = np.int64(sides[stop].next)
+                stop = as_int(sides[stop].next)
             share, inlet = 1.0, start
             if own < duty:
                 left = stream.duty - start
@@ -73,7 +71,7 @@ def lay_out(sides: Records, stream: Records, knots: Records, trial: Records) -> 
                 if one.inlet != inlet or one.outlet != outlet or one.share != share or sides[side & ~1].noted:
                     note_unit(sides, trial, side)
                     place(one, stream, knots, inlet, outlet, share)
-                side, inlet = np.int64(one.next), outlet
+                side, inlet = as_int(one.next), outlet
         start += duty
     return True
 
@@ -95,7 +93,7 @@ def area_cost(hot: Records, cold: Records, streams: Records, knots: Records, mat
     hot_film = hot.share**-source.flow_exponent if source.flow_exponent else 1.0
     cold_film = cold.share**-sink.flow_exponent if sink.flow_exponent else 1.0
     hot_span, cold_span = hot.outlet - hot.inlet, cold.outlet - cold.inlet
-    i, j, done, difference, per_duty = np.int64(hot.knot), np.int64(cold.knot), 0.0, hot.t_in - cold.t_out, 0.0
+    i, j, done, difference, per_duty = as_int(hot.knot), as_int(cold.knot), 0.0, hot.t_in - cold.t_out, 0.0
     while done < 1:
         hot_end = (knots[i + 1].heat - hot.inlet) / hot_span if i + 1 < source.last_knot else 1.0
         cold_end = (cold.outlet - knots[j].heat) / cold_span if j > sink.first_knot else 1.0

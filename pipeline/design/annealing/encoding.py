@@ -11,7 +11,7 @@ from ...exchanger.resistance import Film
 from ...sizing.model import DesignBasis
 from ...sizing.structure_equations import LEAST_SHARE
 from ...streams.model import Exchanger, Network
-from ..buildable import least_duty
+from ..buildable import LeastDuty
 from .records import KNOT, LAST_RESORTS, MATCH, NEW_BRANCH, NEW_STAGE, NONE, SAME_BRANCH, SIDE, STREAM, Records
 
 _UNITS_A_STREAM = 4
@@ -20,12 +20,16 @@ _CLOSEST = 0.01
 """In K. No unit comes closer, even where any approach is allowed, since the sizing works out no area below this."""
 _APPROACH_ROUNDING = 1e-5
 """In K. A network that a solver left at its limits is feasible."""
+_BALANCE_ROUNDING = 1e-5
+"""The share of its duty by which such a network may leave a stream open."""
 _TYPICAL_DIFFERENCE = 20.0
 """In K, for a first idea of what a unit costs."""
 _LAST_RESORT = 30.0
 """A stream that no utility can serve alone starts on an imaginary one, this many times dearer than anything real."""
 _TOKEN = 1e-6
 """Letting heat go costs this share of a typical unit, so that a stream does it in one place."""
+_SHARE_ROUNDING = 1e-3
+"""A branch that is too narrow may stay so, but not get narrower than by this share of itself at the start."""
 _AT_TARGET = 1e-7
 """A stage whose branches have no more than this share of flow to spare ends at the target, whatever their weights."""
 _LEAST_WEIGHT = 1e-9
@@ -46,24 +50,36 @@ class Encoded:
 
 
 class Encoding:
-    """`h` has the film coefficient of each stream and utility."""
+    """`h` has the film coefficient of each stream and utility. With `loads`, every utility is held at its own.
 
-    def __init__(self, basis: DesignBasis, h: Mapping[str, float], allowed: Callable[[str, str], bool]) -> None:
+    A unit that is too small to build is fined `too_small` a year.
+    """
+
+    def __init__(
+        self,
+        basis: DesignBasis,
+        h: Mapping[str, float],
+        allowed: Callable[[str, str], bool],
+        loads: Mapping[str, float] | None = None,
+        too_small: float = np.inf,
+    ) -> None:
         self.network = network = basis.network
         self.names = [one.name for one in (*network.streams, *network.utilities)]
-        self.count, self.size = len(network.streams), len(self.names) + LAST_RESORTS
-        self.streams = np.zeros(self.size, STREAM)
-        self.knots = self._curves(h)
-        self.matches = np.zeros((self.size, self.size), MATCH)
+        self.count = len(network.streams if loads is None else self.names)
+        """Of the streams that must balance."""
+        size = len(self.names) + LAST_RESORTS
+        self.streams, self.matches = np.zeros(size, STREAM), np.zeros((size, size), MATCH)
+        self.knots, self._least_duty = self._curves(h, loads or {}), LeastDuty(network)
         hot = self.streams["hot"][:-LAST_RESORTS].astype(bool)
         for i, j in product(np.flatnonzero(hot).tolist(), np.flatnonzero(~hot).tolist()):
-            if min(i, j) < self.count and allowed(self.names[i], self.names[j]):
+            if min(i, j) < len(network.streams) and allowed(self.names[i], self.names[j]):
                 self._allow(basis, i, j)
         self.typical_cost = self._typical_cost()
         self.matches["fixed"] = np.maximum(self.matches["fixed"], _TOKEN * self.typical_cost)
-        self._first = [self._alone(index) for index in range(self.count)]
+        self.matches["too_small"] = too_small
+        self._first = [self._alone(index) for index in range(self.count if loads is None else 0)]
 
-    def _curves(self, h: Mapping[str, float]) -> Records:
+    def _curves(self, h: Mapping[str, float], loads: Mapping[str, float]) -> Records:
         network, parts = self.network, list[tuple[bool, np.ndarray, np.ndarray, Film]]()
         for one in network.streams:
             film = network.film(Exchanger("", one.name, one.name, 0.0), one.hot, h[one.name])
@@ -73,7 +89,7 @@ class Encoding:
         whole = np.array([0.0, 1.0])
         for utility in network.utilities:
             ends = np.array([utility.supply_temperature, utility.target_temperature])
-            parts.append((utility.hot, whole, ends, Film((), (1 / h[utility.name],))))
+            parts.append((utility.hot, whole * loads.get(utility.name, 1.0), ends, Film((), (1 / h[utility.name],))))
         beyond = 1 + max(float(np.abs(temperature).max()) for _, _, temperature, _ in parts)
         parts += [(way > 0, whole, np.full(2, way * beyond), Film((), (1.0,))) for way in (1, -1)]
         knots, first = np.zeros(sum(len(heat) for _, heat, _, _ in parts), KNOT), 0
@@ -86,6 +102,7 @@ class Encoding:
             stream["first_knot"], stream["last_knot"] = first, first + len(heat) - 1
             first += len(heat)
         self.streams["process"][: self.count], self.streams["least_share"], self.streams["head"] = 1, LEAST_SHARE, NONE
+        self.streams["whole_range"][len(network.streams) :] = 1
         return knots
 
     def _allow(self, basis: DesignBasis, i: int, j: int) -> None:
@@ -94,7 +111,7 @@ class Encoding:
         match["approach"] = max(spec.approach or 0.0, _CLOSEST) - _APPROACH_ROUNDING
         supplies = self.knots["temperature"][self.streams["first_knot"][[i, j]]]
         match["allowed"] = supplies[0] - supplies[1] > match["approach"]
-        match["least_duty"] = least_duty(self.network, hot, cold)
+        match["least_duty"] = self._least_duty(hot, cold)
         match["price"], match["exponent"] = basis.prices.get(hot, 0.0) + basis.prices.get(cold, 0.0), 1.0
         if law := spec.law:
             match["fixed"], match["exponent"] = basis.annuity * law.fixed, law.exponent
@@ -146,14 +163,15 @@ class Encoding:
         for unit in network.exchangers:
             own = found.sides[first[unit.name] :][:2]
             own["stream"], own["duty"] = (index[unit.hot], index[unit.cold]), unit.duty
-        for stream in network.streams:
-            record, before = found.streams[index[stream.name]], NONE
-            if not np.isclose(sum(network.duties[name] for name in units_on(stream.route)), record["duty"], 1e-6, 0):
+        for record, own_name in zip(found.streams, self.names[: self.count], strict=False):
+            served = tuple(unit.name for unit in network.exchangers if own_name in (unit.hot, unit.cold))
+            route, before = network.stream[own_name].route if own_name in network.stream else served, NONE
+            if not np.isclose(sum(network.duties[name] for name in served), record["duty"], _BALANCE_ROUNDING, 0):
                 return None
-            for name, joint, share, weight in _chain(stream.route, network.duties, float(record["duty"])):
-                side = first[name] + (not stream.hot)
+            for name, joint, share, weight in _chain(route, network.duties, float(record["duty"])):
+                side = first[name] + (not record["hot"])
                 own = found.sides[side]
-                own["joint"], own["share"], own["weight"] = joint, share, weight
+                own["joint"], own["share"], own["weight"] = joint, share * (1 - _SHARE_ROUNDING), weight
                 if before == NONE:
                     record["head"] = side
                 else:
@@ -179,13 +197,13 @@ class Encoding:
     def decoded(self, found: Encoded) -> Network:
         """Its units are named by their places in the records."""
         sides = found.sides
+        pairs, duties = sides["stream"].reshape(-1, 2).tolist(), sides["duty"][::2].tolist()
         units = tuple(
-            Exchanger(
-                str(at), *(self.names[one] for one in sides["stream"][2 * at :][:2]), float(sides["duty"][2 * at])
-            )
-            for at in np.flatnonzero(sides["duty"][::2] > 0).tolist()
+            Exchanger(str(at), self.names[hot], self.names[cold], duty)
+            for at, ((hot, cold), duty) in enumerate(zip(pairs, duties, strict=True))
+            if duty > 0
         )
-        heads = found.streams["head"][: self.count].tolist()
+        heads = found.streams["head"][: len(self.network.streams)].tolist()
         streams = (
             replace(one, route=_route(sides, head)) for one, head in zip(self.network.streams, heads, strict=True)
         )

@@ -4,7 +4,6 @@ The chances were set on published and simulated problems of 9 to 39 streams. Hal
 the result by less than one seed differs from the next.
 """
 
-import math
 from itertools import accumulate
 
 from .balancing import DRAWS, add_duty, build, partner, rebalance
@@ -20,8 +19,8 @@ _BUILDING = 0.25
 """The chance that a step of a walk builds a unit where it need not."""
 _SHIFT_BUILDS = 0.15
 """The chance that the walk after a shift of load may build at all. The rest refine the duties of one structure."""
-_SHIFT_RANGE = math.log(300)
-"""A shift is between a unit's whole duty and a 300th of it, evenly in its logarithm."""
+_HALVINGS = 8
+"""A shift is a unit's duty halved up to this many times. No exponential is used, as processors round it differently."""
 _ON_UTILITY = 0.15
 """The chance that a new partner is a utility."""
 _SAME_DUTY = 0.3
@@ -40,7 +39,8 @@ def vary(sides: Records, streams: Records, matches: Records, pool: Records, tria
     if draw < _REMOVE:
         step = -own.duty
         if draw < _SHIFT:
-            step *= math.exp(-_SHIFT_RANGE * uniform(trial)) * (1 if uniform(trial) < 0.5 else -1)
+            step *= (1 + uniform(trial)) / (2 << int(_HALVINGS * uniform(trial)))
+            step = step if uniform(trial) < 0.5 else -step
             building = building if uniform(trial) < _SHIFT_BUILDS else 0.0
         add_duty(sides, streams, trial, side, step)
     elif draw < _REMATCH:

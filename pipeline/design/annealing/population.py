@@ -15,20 +15,8 @@ from ...threads import cores
 from .chain import anneal
 from .encoding import Encoded, Encoding
 from .records import NONE, TRIAL
+from .schedule import Schedule
 
-_CHAINS, _ROUNDS = 8, 5
-_TRIALS_A_STREAM = 25_000
-"""For one chain in one round."""
-_SMALL = 20
-"""Under this many streams there are far fewer structures, and the trials for each stream fall in proportion."""
-_PILOT_TRIALS = 3000
-"""For each stream, in the short chain that finds what a unit costs. Every temperature is a multiple of that cost."""
-_FIRST_HEAT = 0.25, 3.0
-"""The chains start between these. The lower melts an ordinary structure, and the upper passes a costly furnace."""
-_REHEAT = 0.08, 0.4
-"""Later rounds start between these, which loosens a network without losing all of it."""
-_COLDEST = 0.004
-"""Here a structure has frozen, and its duties are near enough for the sizing."""
 _BETWEEN_LOOKS = 100_000
 """Trials, about a tenth of a second, after which a chain records its best and sees whether to stop."""
 _REPORT_SECONDS = 0.1
@@ -59,33 +47,36 @@ class Population:
     def trials(self) -> int:
         return sum(chain.done for chain in self._chains)
 
-    def run(self, designs: Sequence[Network], effort: float, progress: Callable[[float], None]) -> None:
-        """Start from utilities alone, and from the first of these designs that can be annealed."""
-        encoding, streams = self.encoding, self.encoding.count
-        count = max(round(effort * _TRIALS_A_STREAM * streams * min(streams / _SMALL, 1.0)), 1)
-        bare, typical = encoding.on_utilities(), encoding.typical_cost
-        pilot = _Chain(bare, (), min(_PILOT_TRIALS * streams, count), typical * _FIRST_HEAT[0], typical * _COLDEST)
-        given = [_Chain(one, (), 0, typical, typical) for one in map(encoding.encoded, designs) if one]
-        self._run([pilot, *given], lambda: progress(0.0))
-        unit = encoding.mean_charge(pilot.best or bare) or typical
-        starts = [bare] * _CHAINS
-        starts[0] = next((chain.best for chain in given if chain.best), bare)
-        total = self.trials + _CHAINS * _ROUNDS * count
-        for number in range(_ROUNDS):
-            heats = unit * np.geomspace(*(_REHEAT if number else _FIRST_HEAT), _CHAINS)
+    def anneal(
+        self,
+        starts: Sequence[Encoded],
+        schedule: Schedule,
+        unit_cost: float,
+        effort: float,
+        progress: Callable[[float], None],
+    ) -> None:
+        """The coolest chains take the starts that keep the limits in turn, and the rest take the last of them."""
+        checks = [_Chain(start, (), 0, unit_cost, unit_cost) for start in starts]
+        self._run(checks, lambda: progress(0.0))
+        if not (usable := [chain.best for chain in checks if chain.best]):
+            return
+        starts = [usable[min(at, len(usable) - 1)] for at in range(schedule.chains)]
+        count, before = schedule.count(self.encoding.count, effort), self.trials
+        for number in range(schedule.rounds):
+            heats = np.geomspace(*(schedule.reheat if number else schedule.first_heat), schedule.chains).tolist()
             chains = [
-                _Chain(start, (number, at), count, float(heat), unit * _COLDEST)
+                _Chain(start, (before, number, at), count, unit_cost * heat, unit_cost * schedule.coldest)
                 for at, (start, heat) in enumerate(zip(starts, heats, strict=True))
             ]
-            self._run(chains, lambda: progress(self.trials / total))
-            leaders = self._ranked()[: _CHAINS // 2] or [bare]
-            starts = [leaders[(at + number) % len(leaders)] for at in range(_CHAINS)]
+            self._run(chains, lambda: progress((self.trials - before) / (schedule.chains * schedule.rounds * count)))
+            leaders = self.ranked()[: max(schedule.chains // 2, 1)]
+            starts = [leaders[(at + number) % len(leaders)] for at in range(schedule.chains)]
 
     def leaders(self) -> Iterator[Network]:
         """Each chain's best, cheapest first."""
-        return (self.encoding.decoded(one) for one in self._ranked() if self.encoding.is_real(one))
+        return (self.encoding.decoded(one) for one in self.ranked() if self.encoding.is_real(one))
 
-    def _ranked(self) -> list[Encoded]:
+    def ranked(self) -> list[Encoded]:
         ranked: list[Encoded] = []
         for one in sorted((chain.best for chain in self._chains if chain.best), key=lambda one: one.cost):
             if not ranked or one.cost - ranked[-1].cost > _SAME_COST * abs(one.cost):

@@ -4,12 +4,15 @@ Unit k has the sides 2k (hot) and 2k + 1 (cold). The sides on a process stream f
 stream is a series of stages, a stage has one or more parallel branches, and a branch has one or more units in series.
 """
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
 import numpy as np
 
 Records = Any
 """An array of one of the types below, or one record of it. Compiled code reads their fields as attributes."""
+as_int = cast(Callable[[Any], int], np.int64)
+"""Fields are narrow, to copy fast. Indices are made wide, or a function would be compiled for each width."""
 
 NONE = -1
 LAST_RESORTS = 2
@@ -32,16 +35,17 @@ starts the segment at the unit's hot end. `weight` draws flow to its branch. The
 a year, whether a trial has `noted` it as changed, and whether that trial has `settled` its duty."""
 
 STREAM = _record(
-    "hot process first_knot last_knot head count noted next_noted",
+    "hot process whole_range first_knot last_knot head count noted next_noted",
     "duty flow_exponent least_share lack",
 )
-"""A process stream or a utility, whose curve has a duty of 1. `lack` is the heat that its units do not yet cover."""
+"""A `process` stream must balance, and `lack` is the heat that its units do not yet cover. A utility runs over its
+`whole_range` in each unit. It has a duty of 1, unless it is held at a load and so must balance too."""
 
 KNOT = _record("", "heat temperature slope resistance")
 """The start of a straight segment of a curve, with its film's 1/h."""
 
-MATCH = _record("allowed", "approach least_duty price fixed per_area exponent")
-"""The terms for a unit between two streams. Money is for a year."""
+MATCH = _record("allowed", "approach least_duty too_small price fixed per_area exponent")
+"""The terms for a unit between two streams. Money is for a year, and `too_small` is the fine under `least_duty`."""
 
 TRIAL = np.dtype([("random", np.uint64), ("unit", np.int32), ("stream", np.int32), ("processes", np.int64)])
 """The random generator's state, the heads of the chains of the units and the streams that a trial has changed, and the

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .compiled import inner
-from .records import NEW_BRANCH, NEW_STAGE, NONE, SAME_BRANCH, Records
+from .records import NEW_BRANCH, NEW_STAGE, NONE, SAME_BRANCH, Records, as_int
 
 _IN_SERIES, _IN_PARALLEL = 0.55, 0.35
 """The chances that a unit is put in as a stage or as a branch of its own. Otherwise it joins a branch."""
@@ -20,7 +20,7 @@ def uniform(trial: Records) -> float:
     x ^= x >> _SHIFTS[1]
     x ^= x << _SHIFTS[2]
     trial.random = x
-    return np.int64(x >> _SHIFTS[3]) * 2.0**-53
+    return as_int(x >> _SHIFTS[3]) * 2.0**-53
 
 
 @inner
@@ -42,9 +42,9 @@ def add_lack(streams: Records, trial: Records, index: int, heat: float) -> None:
 
 @inner
 def any_side(sides: Records, stream: Records, trial: Records) -> int:
-    side = np.int64(stream.head)
+    side = as_int(stream.head)
     for _ in range(int(uniform(trial) * stream.count)):
-        side = np.int64(sides[side].next)
+        side = as_int(sides[side].next)
     return side
 
 
@@ -60,9 +60,9 @@ def _lead_to(sides: Records, stream: Records, trial: Records, side: int, other: 
     if stream.head == side:
         stream.head = other
     else:
-        before = np.int64(stream.head)
+        before = as_int(stream.head)
         while sides[before].next != side:
-            before = np.int64(sides[before].next)
+            before = as_int(sides[before].next)
         note_unit(sides, trial, before)
         sides[before].next = other
 
@@ -71,10 +71,10 @@ def _lead_to(sides: Records, stream: Records, trial: Records, side: int, other: 
 def take_off(sides: Records, streams: Records, trial: Records, side: int) -> None:
     """Take a side off its stream. A branch or stage that it started then starts with the next."""
     own = sides[side]
-    stream, after = streams[own.stream], np.int64(own.next)
+    stream, after = streams[own.stream], as_int(own.next)
     note_unit(sides, trial, side)
     if stream.process:
-        add_lack(streams, trial, np.int64(own.stream), own.duty)
+        add_lack(streams, trial, as_int(own.stream), own.duty)
         stream.count -= 1
         _lead_to(sides, stream, trial, side, after)
         if after != NONE and sides[after].joint > own.joint:
@@ -92,19 +92,19 @@ def put_on(sides: Records, streams: Records, trial: Records, side: int, index: i
         return
     add_lack(streams, trial, index, -own.duty)
     place, own.joint = int(uniform(trial) * (stream.count + 1)), any_joint(trial)
-    if not streams[sides[side ^ 1].stream].process and uniform(trial) < _AT_THE_END:
-        place, own.joint = np.int64(stream.count), NEW_STAGE
+    if streams[sides[side ^ 1].stream].whole_range and uniform(trial) < _AT_THE_END:
+        place, own.joint = as_int(stream.count), NEW_STAGE
     stream.count += 1
     if place == 0:
         own.next, stream.head = stream.head, side
     else:
-        before = np.int64(stream.head)
+        before = as_int(stream.head)
         for _ in range(place - 1):
-            before = np.int64(sides[before].next)
+            before = as_int(sides[before].next)
         note_unit(sides, trial, before)
         own.next, sides[before].next = sides[before].next, side
     if own.next != NONE and (place == 0 or uniform(trial) < 0.5):
-        note_unit(sides, trial, np.int64(own.next))
+        note_unit(sides, trial, as_int(own.next))
         own.joint, sides[own.next].joint = sides[own.next].joint, own.joint
     sides[stream.head].joint = NEW_STAGE
 
@@ -114,7 +114,7 @@ def swap_sides(sides: Records, streams: Records, trial: Records, first: int, sec
     """Two sides on different streams take each other's place."""
     for side, other in ((first, second), (second, first)):
         note_unit(sides, trial, side)
-        add_lack(streams, trial, np.int64(sides[side].stream), sides[side].duty - sides[other].duty)
+        add_lack(streams, trial, as_int(sides[side].stream), sides[side].duty - sides[other].duty)
         _lead_to(sides, streams[sides[side].stream], trial, side, other)
     one, two = sides[first], sides[second]
     one.stream, one.next, one.joint, two.stream, two.next, two.joint = (
@@ -130,7 +130,7 @@ def swap_routes(sides: Records, streams: Records, trial: Records, first: int, se
     one.head, one.count, two.head, two.count = two.head, two.count, one.head, one.count
     for index, other in ((first, second), (second, first)):
         add_lack(streams, trial, index, streams[index].duty - streams[other].duty)
-        side = np.int64(streams[index].head)
+        side = as_int(streams[index].head)
         while side != NONE:
             note_unit(sides, trial, side)
-            sides[side].stream, side = index, np.int64(sides[side].next)
+            sides[side].stream, side = index, as_int(sides[side].next)

@@ -12,6 +12,8 @@ from ...sizing.model import PRECISE_STEPS, PRECISE_TOLERANCE, DesignBasis
 from ...sizing.network_edits import removed
 from ...sizing.structure_equations import Structure
 from ...streams.model import Exchanger, Network, Stream
+from ..buildable import too_small
+from ..small_units import without_small_units
 from .layout import Layout, Side
 
 _MARGIN = 4.0
@@ -62,9 +64,11 @@ class Operation:
         return network if (x := nearest_feasible(structure, _MARGIN)) is None else structure.network_at(x)
 
     def as_good_as(self, layout: Layout, duties: Mapping[str, float], rival: Network) -> Network | None:
-        """A way to run that needs no more heating than the rival, and no dearer utilities."""
+        """A way to run that needs no more heating than the rival, no dearer utilities, and no unit too small."""
         structure, other = self._structure(layout, duties), Structure(self.basis, rival)
         if structure is None or (network := self._cheapest(structure)) is None:
+            return None
+        if too_small(network := without_small_units(self.basis, network)):
             return None
         own = Structure(self.basis, network)
         for mine, theirs in ((own.heating, other.heating), (own.prices, other.prices)):

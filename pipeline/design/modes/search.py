@@ -8,6 +8,7 @@ import numpy as np
 from ...sizing.shared_equipment import SharedSizer
 from ...sizing.structure_equations import Structure
 from ...streams.model import Network
+from ..buildable import too_small
 from .layout import Layout, sides_of
 from .operation import Operation, without_idle
 
@@ -32,6 +33,12 @@ class Plan:
 
 def _plan(layout: Layout, networks: Sequence[Network], cost: float = np.inf) -> Plan:
     return Plan(layout.only({name for network in networks for name in network.duties}), tuple(networks), cost)
+
+
+def count_too_small(networks: Sequence[Network]) -> int:
+    """The units that no mode gives a duty worth building for."""
+    enough = {name for one in networks for name in one.duties.keys() - {unit.name for unit in too_small(one)}}
+    return len({name for one in networks for name in one.duties} - enough)
 
 
 def at_every_target(operations: Sequence[Operation], own: Sequence[Network]) -> Plan:
@@ -127,8 +134,11 @@ class Pruner:
             start = np.concatenate([one.start for one in structures])
             if (sized := SharedSizer(structures).best(start, precision=_PRECISION)) is None:
                 break
-            if plan is None or sized.annual_cost < plan.cost:
-                plan = _plan(layout, [without_idle(one.network) for one in sized.modes], sized.annual_cost)
+            # A unit that is too small adds the whole cost again, so that any way to do without it is taken.
+            running = [without_idle(one.network) for one in sized.modes]
+            trial = _plan(layout, running, sized.annual_cost + count_too_small(running) * abs(sized.annual_cost))
+            if plan is None or trial.cost < plan.cost:
+                plan = trial
             # An idle unit still holds the others to its approach, so they are sized again without it.
             networks = [without_idle(one.network, _IDLE) for one in sized.modes]
             if sum(len(one.exchangers) for one in networks) == sum(one.count for one in structures):

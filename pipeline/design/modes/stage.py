@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ....model.case import Case, Mode
-from ....model.findings import Finding, InputError
+from ....model.findings import Finding, InputError, Topic
 from ....model.settings.sections import Matches
 from ...modes.naming import faults_of_mode, named_by_mode
 from ...sizing.forbidden_matches import Pairs
@@ -14,11 +14,12 @@ from ...threads import one_thread
 from ..costing import Kind
 from ..model import Design
 from ..remarks import remarks
-from ..stage import Start, begin, design
+from ..stage import design
+from ..start import Start, begin
 from .equipment import built, numbered
 from .model import DesignForModes, Equipment
 from .operation import Operation
-from .search import Plan, Pruner, at_every_target, overlaid
+from .search import Plan, Pruner, at_every_target, count_too_small, overlaid
 
 _STEPS = 200
 """The sizings for all modes together that pruning may spend."""
@@ -39,7 +40,7 @@ def design_for_modes(
     starts: list[Start] = []
     for mode, network in zip(modes, networks, strict=True):
         with faults_of_mode(mode.name):
-            starts.append(begin(mode.case, network))
+            starts.append(begin(mode.case, network, lambda _: report("Taking out units", 0.0)))
     costings, settings = [start.costing for start in starts], whole.settings
 
     def equipment(kind: Kind, plan: Plan, approach: float | None) -> Equipment:
@@ -61,7 +62,7 @@ def design_for_modes(
     except KeyboardInterrupt:
         interrupted = True
     report("Checking the networks", 1.0)
-    if pruner.best:
+    if pruner.best and not count_too_small(pruner.best.networks):
         found.append(equipment("least_cost", pruner.best, settings.design.min_approach))
     today = [one for mode, start in zip(modes, starts, strict=True) if (one := start.existing(mode.case))]
     existing = built("existing", modes, costings, today) if len(today) == len(modes) else None
@@ -145,5 +146,8 @@ def _findings(
     for mode, start in zip(modes, starts, strict=True):
         today = existing and existing.modes[mode.name].designed
         own = Design(tuple(one.modes[mode.name].designed for one in networks), (), today, interrupted=interrupted)
-        found[mode.name] = remarks(own, start.problem, start.costing)
+        found[mode.name] = list(remarks(own, start))
+        if start.costing.economic and len(start.bare.streams) > _MOST_STREAMS:
+            message = f"No least-cost network was sought. With modes, that search takes up to {_MOST_STREAMS} streams."
+            found[mode.name].append(Finding("least_cost_skipped", Topic("design"), message))
     return named_by_mode(found)

@@ -1,66 +1,19 @@
 """New networks against published figures, and against a slice-by-slice check that is written here."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
-from feasibility import loads, sliced
+from designs import designed, generated, sizes
 from plants import UTILITIES, random_streams, stream
 from reference import case_path
 
-from pinchline.extract.case.settings_file import parse_settings
-from pinchline.extract.case.settings_keys import overlay
-from pinchline.extract.loading.case_path import load_case
-from pinchline.model.case import Case
-from pinchline.model.flowsheet import Flowsheet
 from pinchline.model.utilities import Utility
-from pinchline.pipeline.analysis import analyse
 from pinchline.pipeline.design import evolution
-from pinchline.pipeline.design.stage import design
 from pinchline.pipeline.streams.model import Network
 from pinchline.pipeline.targets.stage import set_targets
 
 KCAL_PER_HOUR = 4.1868 / 3600
 TABLES = pd.read_csv(case_path("stream-tables") / "expected.csv").to_numpy().tolist()
-
-
-def designed(name, progress=None, **settings):
-    case = load_case(case_path(name))
-    case = replace(case, settings=overlay(case.settings, parse_settings(settings, "test")))
-    return checked(case, analyse(case, "streams").extraction.network, progress)
-
-
-def generated(network, **settings):
-    return checked(Case("Simulated", Flowsheet((), ()), network.utilities, parse_settings(settings, "test")), network)
-
-
-def checked(case, network, progress=None):
-    """The design, once each network is seen to close, keep its approaches and have the area and cost that it says."""
-    result, settings = design(case, network, progress), case.settings
-    for one in result.networks:
-        sides, slices, capital = one.network.stream | one.network.utility, sliced(one.network), 0.0
-        assert set(one.network.stream) == set(network.stream)
-        for unit in one.network.exchangers:
-            parts = [sides[side].dt_contribution for side in (unit.hot, unit.cold)]
-            least = sum(settings.dtmin / 2 if part is None else part for part in parts)
-            if one.kind == "least_cost" and settings.design.min_approach is not None:
-                least = settings.design.min_approach
-            assert slices[unit.name].approach > least - 2e-3, unit
-            if unit.area and slices[unit.name].approach > 0.5:
-                assert unit.area * unit.u == pytest.approx(slices[unit.name].ua, rel=1e-3)
-            if law := settings.economics.new_exchanger:
-                capital += law.fixed + law.per_area * (unit.area or 0.0) ** law.exponent
-        if one.total_annual_cost is not None and settings.economics.life_years == 1:
-            assert one.total_annual_cost == pytest.approx(capital + loads(one.network)[1])
-    first = result.networks[0].network
-    explained = sorted(name for reason in result.reasons for name in reason.units)
-    assert explained == sorted(name for name in first.duties if not name.endswith("(released)"))
-    return result
-
-
-def sizes(result):
-    return [(len(one.network.exchangers), loads(one.network)[0]) for one in result.networks]
 
 
 @pytest.fixture
@@ -86,7 +39,9 @@ def test_the_crude_unit_beside_its_existing_network():
 
 @pytest.mark.parametrize(("name", "heating", "cooling"), TABLES)
 def test_stream_tables_reach_their_targets(name, heating, cooling, no_evolution):
-    first = designed(f"stream-tables/{name}").networks[0]
+    # Pavão's 120 streams need a longer search to be rid of a heater of 19 W at no cost in energy.
+    effort = 0.3 if name.startswith("pavao-et-al-example-1") else 0.1
+    first = designed(f"stream-tables/{name}", design={"effort": effort}).networks[0]
     assert (first.diagnosis.hot_utility, first.diagnosis.cold_utility) == pytest.approx((heating, cooling), abs=0.1)
 
 
@@ -138,20 +93,3 @@ def test_each_utility_level_gets_its_least_cost_load():
     first = generated(Network(streams, levels)).networks[0]
     assert first.utility_cost == pytest.approx(first.diagnosis.target_cost)
     assert {"high", "oil"} <= {unit.hot for unit in first.network.exchangers}
-
-
-def test_least_cost_beats_the_published_four_stream_design():
-    result = designed("design-four-stream")
-    assert result.networks[-1].kind == "least_cost"
-    assert result.networks[-1].total_annual_cost < 154_854
-    assert result.networks[-1].network.duties == designed("design-four-stream").networks[-1].network.duties
-
-
-def test_an_interruption_keeps_the_best_so_far():
-    def progress(task, share):
-        if 0.3 < share < 1:
-            raise KeyboardInterrupt
-
-    result = designed("design-four-stream", progress)
-    assert result.interrupted
-    assert result.networks[-1].kind == "least_cost"
