@@ -14,8 +14,11 @@ from timing import Figure, report
 
 from pinchline.runs.verify import verify_folder
 
-CASES = Path(__file__).resolve().parents[1] / "tests" / "cases"
-NAMES = ("crude-unit", "preheat-train", "five-stream-network", "ammonia-chiller", "steam-and-flash", "refinery")
+ROOT = Path(__file__).resolve().parents[1]
+CASES = [
+    *(ROOT / "data" / "raw" / name for name in ("crude-unit", "preheat-train", "gas-oil-stripper")),
+    *(ROOT / "tests" / "cases" / name for name in ("five-stream-network", "ammonia-chiller", "refinery")),
+]
 OLDER = {
     "Nehalem": {
         "NPY_DISABLE_CPU_FEATURES": "X86_V3 X86_V4 AVX512_ICL AVX512_SPR",
@@ -36,7 +39,7 @@ def differs(case: Path, processor: str, out: Path) -> bool:
 
 
 if __name__ == "__main__":
-    cases = [Path(name) for name in sys.argv[1:]] or [CASES / name for name in NAMES]
+    cases = [Path(name) for name in sys.argv[1:]] or CASES
     with tempfile.TemporaryDirectory() as scratch:
         failed = sum(differs(case, one, Path(scratch) / one / case.name) for case in cases for one in OLDER)
     sys.exit(report([Figure(f"Folders of {len(cases) * len(OLDER)} that do not verify", failed, 0)]))
