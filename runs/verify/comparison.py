@@ -30,6 +30,8 @@ class Gap:
     """Relative to the figure, or to its tolerance's floor. None where more has changed than a number."""
     allowed: float | None = None
     """The size that rounding can have. None in a sentence, where that follows from the figures behind it."""
+    unit: str | None = None
+    """The name in its row, if that is a table's."""
 
     @property
     def share(self) -> float:
@@ -80,13 +82,16 @@ class Comparison:
             for at, one, other in (self._passages if self.file.endswith(PAGES) else self._paired)(old, new):
                 yield from self._between(one, other, (*path, at))
         else:
-            searched = from_a_search(self.table, path)
-            yield Gap(self.file, self._place(path, old is not ABSENT), old, new, searched, *self._size(old, new, path))
+            place, searched = self._place(path, old is not ABSENT), from_a_search(self.table, path)
+            row = self.recorded[path[0]] if len(path) == 2 and isinstance(path[0], int) else {}
+            yield Gap(self.file, place, old, new, searched, *self._size(old, new, path), row.get("name"))
 
     def _size(self, old: Any, new: Any, path: tuple[Key, ...]) -> tuple[float | None, float | None]:
         if isinstance(old, str) and isinstance(new, str) and " " in old:
             allowed = SIZES.share if from_a_search(self.table, path) else None
             return beyond_last_digit(old, new, self.steps, self.file.endswith(PAGES)), allowed
+        if from_a_search(self.table, path) and {repr(old), repr(new)} in ({"''", "0"}, {"''", "0.0"}):
+            return 0.0, 0.0  # An idle unit has a limit of zero only if its duty is exactly that.
         if not (_is_number(old) and _is_number(new)):
             return None, None
         size, (share, floor) = max(abs(old), abs(new)), tolerance(self.table, path)

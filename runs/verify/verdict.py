@@ -6,6 +6,7 @@ out in other bytes, is compared figure by figure: `tolerances` says how much of 
 
 from collections.abc import Callable, Container, Iterator, Mapping
 from dataclasses import replace
+from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,8 @@ from ..output.manifest import MANIFEST, PRODUCT, digest, file_digest, input_dige
 from .comparison import ABSENT, PAGES, Comparison, Gap, leaves
 from .contents import contents
 from .repeating import Record, Repeat, read_record, recorded_arguments, recorded_case
-from .tolerances import EFFORT, SIZES, SOLVED
+from .shared_loads import reshared
+from .tolerances import EFFORT, SIZES, SOLVED, from_a_search
 
 _SHOWN_OF_A_FILE = 3
 """All of results.json is listed. The other files repeat it, so they give only their largest differences."""
@@ -88,8 +90,11 @@ class _Outputs:
             if self.stored[name] != self.fresh[name]
         }
         """Of each file that comes out in other bytes. None where it cannot be compared."""
+        self.reshared = self._reshared()
+        if self.reshared:
+            self.gaps = {name: gaps and [self._excused(gap) for gap in gaps] for name, gaps in self.gaps.items()}
         figures = [gap for gap in self._all() if gap.size and gap.allowed and gap.size <= gap.allowed]
-        in_si = (gap for gap in figures if not gap.file.endswith(_FOR_READING))
+        in_si = (gap for gap in figures if not gap.file.endswith(_FOR_READING) and gap.allowed != inf)
         self.largest = max(in_si, key=lambda gap: gap.size or 0.0, default=None)
         drift = _SPREAD * max((gap.share for gap in figures), default=0.0)
         self.in_sentences = min(max(drift, SOLVED.share), SIZES.share)
@@ -105,6 +110,22 @@ class _Outputs:
             # This machine gives the very bytes that were recorded, so the least difference is an edit.
             return [replace(gap, allowed=-1.0) for gap in gaps]
         return gaps
+
+    def _reshared(self) -> set[str]:
+        """The units that share a load otherwise, in any proposal, if that may explain a difference."""
+        units: set[str] = set()
+        beyond = any(gap.searched and (gap.size or 0.0) > SIZES.share for gap in self._all())
+        for name in self.gaps if beyond and not (self.edited or self.other_release) else ():
+            if name.endswith("/exchangers.csv") and from_a_search(name, ()) and self.gaps[name]:
+                old, new = ((contents(name, files[name]) or {})[name] for files in (self.stored, self.fresh))
+                units |= reshared(old, new)
+        return units
+
+    def _excused(self, gap: Gap) -> Gap:
+        """A page does not say whose figure each is, so any of its numbers may then have moved."""
+        if (gap.searched and gap.unit in self.reshared) or gap.file.endswith(PAGES):
+            return replace(gap, size=gap.size or 0.0, allowed=inf)
+        return gap
 
     def _all(self) -> Iterator[Gap]:
         return (gap for gaps in self.gaps.values() for gap in gaps or ())
@@ -163,6 +184,13 @@ class _Outputs:
         which = f"{len(self.gaps)} outputs differ" if len(self.gaps) > 1 else f"{next(iter(self.gaps))} differs"
         size = f"The largest difference: {self.largest}" if self.largest else "No figure has moved."
         yield f"{which} only by rounding, as on another processor. {size}"
+        if self.reshared:
+            duties = (gap for gap in self._all() if gap.unit in self.reshared and gap.file.endswith("exchangers.csv"))
+            yield (
+                f"In the proposals {listed(sorted(self.reshared))} share their streams' loads in another way, with "
+                "the same equipment and at the same cost. The report and its figures were therefore not compared. "
+                f"The largest move: {max(duties, key=lambda gap: gap.share)}"
+            )
 
 
 def _user_names(case: Case) -> set[str]:

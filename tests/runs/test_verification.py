@@ -4,15 +4,19 @@ import re
 import shutil
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
 from reference import case_path
 
 import pinchline
-from pinchline.runs.output.manifest import digest
+from pinchline.runs.output.manifest import digest, read_manifest, versions
+from pinchline.runs.output.results_folder import write_folder
 from pinchline.runs.verify import verify_folder
 from pinchline.runs.verify.comparison import Comparison
 from pinchline.runs.verify.printed_numbers import beyond_last_digit
+from pinchline.runs.verify.repeating import Repeat
+from pinchline.runs.verify.verdict import _Outputs
 
 
 @pytest.fixture
@@ -196,3 +200,16 @@ def test_a_page_may_drop_an_earlier_value_that_now_prints_the_same(now, rounding
     recorded = ["C1 567 77.8 was 77.9 30.0", other_row]
     [gap] = Comparison("report.html", "report.html", recorded, [other_row, now]).gaps()
     assert (gap.size == 0) is rounding
+
+
+@pytest.mark.parametrize(("duties", "rounding"), [((300, 700), True), ((300, 600), False)])
+def test_two_coolers_may_share_their_load_otherwise_but_not_change_it(tmp_path, duties, rounding):
+    def files(first, second):
+        rows = f"name,hot,cold,duty [kW]\nC1,Oil,Water,{first}.0\nC2,Oil,Water,{second}.0\n".encode()
+        return {"options/option-1/exchangers.csv": rows, "tables/retrofit-units.csv": rows}
+
+    write_folder(tmp_path, files(*duties), {"versions": versions()})
+    record = SimpleNamespace(**read_manifest(tmp_path))
+    outputs = _Outputs(tmp_path, record, Repeat(None, {}, files(400, 600)), set())
+    assert (list(outputs.differences()) == []) is rounding
+    assert any("C1, C2 share" in line for line in outputs.rounding()) is rounding
