@@ -29,6 +29,8 @@ _LEAST_ROUND = 60.0
 """The work that is worth a round of its own. Each has the fixed cost of solving one stack."""
 _WORK_A_PARENT = 100.0
 """The beam is one wider for this much work, so that each parent gets a few dozen moves."""
+_WORK_OF_SCORING = 0.008
+"""And for this much more, times the square of the units, which is what it takes to score all of a parent's moves."""
 _PARENTS_A_GRANDPARENT = 3
 """Moves of two changes are many and seldom win, so they start from a narrower beam."""
 _PARENTS_A_LEADER = 4
@@ -95,7 +97,8 @@ class Beam:
 
     def deepen(self, count: int, work: float, progress: Callable[[float], None]) -> None:
         """Spend about so much work on structures of `count` changes."""
-        rounds, width = int(np.clip(work / _LEAST_ROUND, 1, _MOST_ROUNDS)), max(2, round(work / _WORK_A_PARENT))
+        rounds = int(np.clip(work / _LEAST_ROUND, 1, _MOST_ROUNDS))
+        width = max(2, round(work / (_WORK_A_PARENT + _WORK_OF_SCORING * len(self._existing) ** 2)))
         leaders, rebuilt = max(1, round(width / _PARENTS_A_LEADER)), list[Candidate]()
         for number in range(rounds):
             progress(number / rounds)

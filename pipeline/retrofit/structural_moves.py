@@ -127,13 +127,12 @@ class Neighbours:
     def _moved_units(self) -> Moves:
         """An exchanger moved along its own streams, or with one side given to another stream."""
         hot, cold, scorer, units = self._hot, self._cold, self.scorer, self._movable()
-        own = np.array([[scorer.number[unit.hot], scorer.number[unit.cold]] for unit in units]).reshape(-1, 2).T
-        in_line = [(one.width == 0) & ~scorer.is_utility[at][one.side] for at, one in enumerate((hot, cold))]
-        same_hot, same_cold = (own[0][:, None] == hot.side)[:, :, None], (own[1][:, None] == cold.side)[:, None]
-        wanted = (same_hot & same_cold & self.rules.allows("resequence")) | (
-            (same_hot ^ same_cold) & self.rules.allows("repipe") & self._possible
+        own = (
+            np.array([[scorer.number[unit.hot], scorer.number[unit.cold]] for unit in units], dtype=np.int64)
+            .reshape(-1, 2)
+            .T
         )
-        moved, rows, columns = np.nonzero(wanted & in_line[0][:, None] & in_line[1])
+        moved, rows, columns = self._other_places(own)
         pairs, duty = _pairing(hot, cold, rows, columns), np.array([unit.duty for unit in units])[moved]
         standing = np.array([self._standing(unit) for unit in units]).reshape(-1, 2, 3)[moved].transpose(1, 2, 0)
         for at, (inlet, _, effect) in enumerate(standing):
@@ -155,6 +154,24 @@ class Neighbours:
         which = np.array([scorer.anchor(unit.name) for unit in units], dtype=np.int64)[moved]
         kind = _number(Family.MOVED_UNIT, which, hot.side[rows], cold.side[columns])
         return _ranked(scores, kind, _number(Family.MOVED_UNIT, which, hot.anchor[rows], cold.anchor[columns]), build)
+
+    def _other_places(self, own: Numbers) -> tuple[Indices, Indices, Indices]:
+        """Each unit with each pair of locations in line that keeps one of its `own` sides, or both."""
+        hot, cold, allows = self._hot, self._cold, self.rules.allows
+        rows, columns = (
+            np.flatnonzero((one.width == 0) & ~utility[one.side])
+            for one, utility in zip((hot, cold), self.scorer.is_utility, strict=True)
+        )
+        possible = self._possible[rows[:, None], columns] & allows("repipe")
+        same_hot, same_cold = own[0][:, None] == hot.side[rows], own[1][:, None] == cold.side[columns]
+        (unit, row), (other, column) = np.nonzero(same_hot), np.nonzero(same_cold)
+        keeps_hot, to_column = np.nonzero(np.where(same_cold[unit], allows("resequence"), possible[row]))
+        keeps_cold, to_row = np.nonzero(~same_hot[other] & possible.T[column])
+        return (
+            np.concatenate([unit[keeps_hot], other[keeps_cold]]),
+            rows[np.concatenate([row[keeps_hot], to_row])],
+            columns[np.concatenate([to_column, column[keeps_cold]])],
+        )
 
     def _movable(self) -> list[Exchanger]:
         network, rules = self.network, self.rules
@@ -292,5 +309,9 @@ def _pairing(hot: Sites, cold: Sites, rows: Indices, columns: Indices) -> Pairin
 
 def _ranked(scores: Array, kind: Numbers, key: Numbers, build: Callable[[int], Move | None]) -> Moves:
     """Scores are rounded to single precision, so that a tie falls alike on any processor."""
-    order = np.argsort(-scores.astype(np.float32), kind="stable")[:_MOST_KEPT]
+    worse = -scores.astype(np.float32)
+    kept = np.flatnonzero(
+        worse <= np.partition(worse, _MOST_KEPT)[_MOST_KEPT] if len(worse) > _MOST_KEPT else worse < np.inf
+    )
+    order = kept[np.argsort(worse[kept], kind="stable")[:_MOST_KEPT]]
     return Moves(kind[order], key[order], lambda at: build(int(order[at])))
