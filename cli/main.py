@@ -53,8 +53,8 @@ def _unwind(number: int, frame: FrameType | None) -> None:
 
 
 def main() -> None:
-    # The libraries' many long-lived objects make each full collection slow, and the one at exit is wasted.
-    gc.set_threshold(20_000, 20, 50)
+    # The libraries' many long-lived objects make each collection of old ones slow, and the one at exit is wasted.
+    gc.set_threshold(20_000, 100, 10)
     atexit.register(gc.freeze)
     tolerate_any_encoding()
     signal.signal(signal.SIGTERM, _unwind)

@@ -8,6 +8,7 @@ import typer
 
 from .console import progress
 from .options import Dtmin, Units
+from .start_up import quick_imports
 from .summary import print_summary
 
 
@@ -33,7 +34,8 @@ def run(
 ) -> None:
     """Study a case, and write its report, workbook and results."""
     with progress(f"Studying {case}") as show:
-        from ..runs.study import run_study
+        with quick_imports():
+            from ..runs.study import run_study
 
         study = run_study(case, out or default_folder(case), until, dtmin, show, units)
     print_summary(study, has_report=until is None)

@@ -36,7 +36,7 @@ STAGES = [
 HEAVY = {
     "charset_normalizer", "chemicals", "defusedxml", "distributed", "highspy", "jinja2", "networkx", "numba", "numpy",
     "pandas", "pandera", "pint", "pyarrow", "pydantic", "python_calamine", "rich.progress", "scipy", "thermo", "xlrd",
-    "xlsxwriter",
+    "xlsxwriter", "pinchline.extract.simulators.formats",
 }  # fmt: skip
 SOURCES = [ROOT / "__init__.py", *(path for layer in LAYERS for path in sorted((ROOT / layer).rglob("*.py")))]
 

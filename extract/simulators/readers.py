@@ -2,7 +2,6 @@
 
 import inspect
 import re
-from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
 
@@ -10,38 +9,11 @@ from ...model.findings import InputError
 from ...model.settings.sections import Settings
 from ..files.grids import Grid
 from ..files.source import Source
-from ..pinch_tools import benchmark, json_lists, openpinch
-from .aspen import report as aspen_report
-from .aspen import stream_summary as aspen_summary
-from .aspen.backup import flowsheet as aspen_backup
-from .chemcad import stream_report as chemcad
-from .dwsim import flowsheet as dwsim
-from .energy_analyzer import exchanger_table
-from .hysys import workbook as hysys
 from .native_files import export_steps
 from .simulation import CaseTables, Simulation
 from .to_case import case_tables
 from .untidy_sheets import without_untidy
 
-Reader = Callable[..., Simulation | CaseTables | None]
-
-READERS: tuple[Reader, ...] = (
-    json_lists.read,
-    aspen_backup.read,
-    dwsim.read,
-    aspen_report.read,
-    benchmark.read,
-    openpinch.read_workbook,
-    aspen_summary.read,
-    chemcad.read,
-    hysys.read,
-    exchanger_table.read,
-)
-"""Every format, in the order in which they are asked.
-
-A reader takes a `Source` and returns a `Simulation` or `CaseTables`. It returns None, quickly, for content that is
-not its own, and raises `InputError` for content that is its own but cannot be used.
-"""
 _FORMATS = (
     "an Aspen Plus backup, report or stream summary, a DWSIM flowsheet, a HYSYS workbook, a CHEMCAD stream table, "
     "an Aspen Energy Analyzer or other exchanger table, an OpenPinch problem, a stream table as text, "
@@ -66,6 +38,8 @@ def recognise(source: Source, settings: Settings) -> CaseTables | None:
 
 
 def _read(source: Source, settings: Settings) -> Simulation | CaseTables | None:
+    from .formats import READERS
+
     options = {"utilities": settings.streams.utilities, "process": settings.streams.process}
     for read in READERS:
         taken = inspect.signature(read).parameters

@@ -10,6 +10,7 @@ from ..rating.surfaces import with_surfaces
 from ..sizing.least_cost_nlp import Sizer
 from ..sizing.model import Sized, UnitSpec
 from ..sizing.parts import sized_by_parts
+from ..sizing.structure_equations import Structure
 from ..streams.model import Exchanger, Network
 from .costs_and_constraints import Rules
 
@@ -68,9 +69,9 @@ def _on_following_films(rules: Rules, sized: Sized) -> Sized | None:
     ):
         return sized
     stated = rules.settings.area.model_fields_set & {"hot_flow_exponent", "cold_flow_exponent"}
-    if stated or all(
-        abs(share / before.get(key, 1.0) - 1) < _SAME_SHARE for key, share in _shares(sized.network).items()
-    ):
+    after = _shares(sized.network).items()
+    changed = {unit for (name, unit), share in after if abs(share / before.get((name, unit), 1.0) - 1) >= _SAME_SHARE}
+    if stated or not changed:
         return sized
     streams = tuple(replace(stream, flow_exponent=_EXPONENT) for stream in today.streams)
     known = {unit.name: unit.u for unit in today.exchangers if unit.u}
@@ -82,7 +83,13 @@ def _on_following_films(rules: Rules, sized: Sized) -> Sized | None:
         return following.spec(unit).built(sized.purchases.get(unit.name))
 
     basis = following.basis.with_units(spec)
-    return sized_by_parts(basis, sized.network, sized.idle, lambda one: Sizer(one).best(one.start, _STEPS, _PRECISION))
+
+    def run(part: Structure) -> Sized | None:
+        sizer = Sizer(part)
+        as_it_is = None if changed.intersection(part.place) else sizer.sized(part.start)
+        return as_it_is or sizer.best(part.start, _STEPS, _PRECISION)
+
+    return sized_by_parts(basis, sized.network, sized.idle, run)
 
 
 def repipe_findings(rules: Rules, network: Network, enlarged: Collection[str]) -> Iterator[Finding]:

@@ -34,13 +34,18 @@ def saving_sigmas(
         plants, weight = list(variation.sampled_networks(_MOST_PLANTS)), 1 / _MOST_PLANTS
     stated = rules_for(variation.network)
     parts, shares = _distinct_parts(stated, options)
-    savings = np.array([_savings(rules, parts) for rules in (stated, *map(rules_for, plants))])
+    savings = np.array([_savings(rules, parts) for rules in (stated, *map(rules_for, plants))]).reshape(
+        len(plants) + 1, -1, 2
+    )
     changes = np.einsum("op,kpf->kof", shares, np.nan_to_num(savings[1:] - savings[0]))
     return [(float(heat), float(cost)) for heat, cost in np.sqrt(weight * (changes**2).sum(axis=0))]
 
 
 def _distinct_parts(rules: Rules, options: Sequence[Sized]) -> tuple[list[tuple[Network, Sized]], Array]:
-    """Each part that any option has, with one such option, and by option and part a 1 where it has that part."""
+    """Each part that any option has, with one such option, and by option and part a 1 where it has that part.
+
+    A stream with just its heater or cooler saves nothing on any plant, and is left out.
+    """
     basis, parts, own = (
         rules.basis.with_units(rules.spec),
         dict[Hashable, tuple[Network, Sized]](),
@@ -49,6 +54,8 @@ def _distinct_parts(rules: Rules, options: Sequence[Sized]) -> tuple[list[tuple[
     for option in options:
         own.append(set())
         for part in independent_parts(basis, option.network):
+            if len(part.exchangers) == 1 and part.role(part.exchangers[0]) != "exchanger":
+                continue
             units = ((one.name, one.hot, one.cold, one.duty, option.purchases.get(one.name)) for one in part.exchangers)
             key = tuple(units), tuple(stream.route for stream in part.streams)
             parts.setdefault(key, (part, option))

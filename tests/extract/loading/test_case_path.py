@@ -5,7 +5,7 @@ import pytest
 from pinchline.extract.case.settings_keys import sheet_settings
 from pinchline.extract.files.grids import Grid
 from pinchline.extract.loading.case_path import load_case
-from pinchline.extract.simulators import readers as recognise
+from pinchline.extract.simulators import formats
 from pinchline.extract.simulators.simulation import Block, MaterialStream, Simulation
 from pinchline.model.findings import Finding, InputError
 
@@ -20,7 +20,7 @@ def export(tmp_path, monkeypatch):
         streams = (MaterialStream("in", None, "B1", 1, 20, 0), MaterialStream("out", "B1", None, 1, 70, 100))
         return Simulation("toy", streams, (Block("B1", "heater", 100),), findings=(Finding("guess", "B1", "A guess."),))
 
-    monkeypatch.setattr(recognise, "READERS", (read,))
+    monkeypatch.setattr(formats, "READERS", (read,))
     (tmp_path / "plant.xyz").write_bytes(b"a simulation")
     (tmp_path / "utilities.csv").write_text(UTILITIES, encoding="utf-8")
     return tmp_path / "plant.xyz"

@@ -8,7 +8,7 @@ import pytest
 from reference import EXPORTS, needs_exports
 
 import pinchline
-from pinchline.extract.simulators import readers
+from pinchline.extract.simulators import formats
 from pinchline.extract.simulators.drawn_utilities import find_utilities
 from pinchline.extract.simulators.simulation import Block, Component, Load, MaterialStream, Simulation
 
@@ -71,7 +71,7 @@ def found(*parts, process=()):
 @pytest.fixture
 def run(monkeypatch, tmp_path):
     def results(*parts, settings=""):
-        monkeypatch.setattr(readers, "READERS", (lambda source: plant(*parts),))
+        monkeypatch.setattr(formats, "READERS", (lambda source: plant(*parts),))
         (tmp_path / "plant.dwxml").write_bytes(STEAM_RAISING.read_bytes())
         (tmp_path / "plant.toml").write_text(settings, encoding="utf-8")
         return pinchline.run(tmp_path / "plant.dwxml", until="network").results
