@@ -48,7 +48,7 @@ class Gap:
             "nothing" if value is ABSENT else _cut(text, start)
             for value, text in ((self.recorded, old), (self.now, new))
         )
-        size = ""
+        size = f" (by up to {_rough(100 * self.size)} %)" if self.size else ""
         if _is_number(self.recorded) and _is_number(self.now):
             change = f"{_rough(abs(self.now - self.recorded))} {'more' if self.now > self.recorded else 'less'}"
             size = f" ({change}, or {_rough(100 * self.share)} %)" if self.share else f" ({change})"

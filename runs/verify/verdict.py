@@ -122,8 +122,9 @@ class _Outputs:
         return units
 
     def _excused(self, gap: Gap) -> Gap:
-        """A page does not say whose figure each is, so any of its numbers may then have moved."""
-        if (gap.searched and gap.unit in self.reshared) or gap.file.endswith(PAGES):
+        """The splits that feed those units move with them. A page does not say whose figure each is."""
+        split = gap.place.endswith('"path"') and gap.size and any(unit in gap.recorded for unit in self.reshared)
+        if (gap.searched and (split or gap.unit in self.reshared)) or gap.file.endswith(PAGES):
             return replace(gap, size=gap.size or 0.0, allowed=inf)
         return gap
 
