@@ -17,8 +17,10 @@ _LARGE_SIZE = 50
 """Beyond this many units the work grows again, as the root of their number."""
 _LEAST_WORK = 25.0
 """However low the effort, each family of moves gets a few turns."""
-_AT_TARGET = 0.3
-"""The share of the work that is left once the best option so far is at the target, and only capital can be saved."""
+_AT_TARGET = 0.25
+"""The least share of the work that is left once the best option so far is at the target."""
+_WORTH_ALL_WORK = 0.15
+"""There, capital that takes this share of the saving each year is worth the whole work."""
 _FOR_HEATING = 0.25
 """The work spent on the least heating, as a share of that on the best saving."""
 _EMPHASIS = 300.0
@@ -71,8 +73,8 @@ class Search:
         for count in range(self.rules.max_changes + 1 if structural else 1):
             self._report(count, 0.0)
             if count:
-                at_target = count > 1 and self._at_target(least_hot_utility)
-                work = max(self._work() * (_AT_TARGET if at_target else 1.0), _LEAST_WORK)
+                at_target = self._at_target(least_hot_utility) if count > 1 else None
+                work = self._work(at_target)
                 saving.deepen(count, work, lambda done, count=count: self._report(count, _EXPLORING * done))
                 if heating is not saving and not at_target:
                     heating.adopt(saving.leaders(count)[:_ADOPTED])
@@ -88,14 +90,20 @@ class Search:
                 self._size_for_cost(fewer)
                 self._size_for_heating(fewer, least_hot_utility)
 
-    def _work(self) -> float:
+    def _work(self, at_target: Sized | None) -> float:
+        """Once the best option is at the target only its capital can be saved, and a small network has few ways to."""
         units = len(self.rules.network.exchangers)
-        size = min(units / _FULL_SIZE, 1.0) ** _SIZE_POWER * max(units / _LARGE_SIZE, 1.0) ** 0.5
-        return _WORK * size * self.rules.effort
+        size = min(units / _FULL_SIZE, 1.0) ** _SIZE_POWER
+        share = size * max(units / _LARGE_SIZE, 1.0) ** 0.5
+        if at_target:
+            saving = abs(self.basis.utility_cost - at_target.utility_cost) or 1.0
+            at_stake = min(self.basis.annuity * at_target.capital / (_WORTH_ALL_WORK * saving), 1.0)
+            share *= max(size * at_stake, _AT_TARGET)
+        return max(_WORK * share * self.rules.effort, _LEAST_WORK)
 
-    def _at_target(self, least_hot_utility: float) -> bool:
-        ranks = [(self.rules.rank(found.sized), found.sized.hot_utility) for found in self.cheapest.values()]
-        return bool(ranks) and min(ranks)[1] < least_hot_utility + self.rules.least_heat
+    def _at_target(self, least_hot_utility: float) -> Sized | None:
+        best = min((found.sized for found in self.cheapest.values()), key=self.rules.rank, default=None)
+        return best if best and best.hot_utility < least_hot_utility + self.rules.least_heat else None
 
     def _report(self, count: int, share: float) -> None:
         task = f"Trying {count} structural change{'' if count == 1 else 's'}" if count else "Trying added area"

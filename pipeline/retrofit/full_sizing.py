@@ -63,10 +63,10 @@ def best_running(rules: Rules, structure: Structure, starts: Iterable[Array] = (
 
 def _least_cost(part: Estimate, structural_cost: float) -> Sized | None:
     structure = Structure(part.structure.basis, part.structure.network, part.idle)
-    sizer = least_cost_sizer(structure, structural_cost)
     # An interior point moves duties that cost nothing to move. The programme takes those back to today's.
-    start = best_operation(structure, sizer.balanced(part.x))
-    if sized := sizer.best(part.x if start is None else start):
+    x = Sizer(structure).balanced(part.x)
+    near = _from(structure, x if (nearer := best_operation(structure, x)) is None else nearer)
+    if sized := least_cost_sizer(near, structural_cost).best(near.start):
         return sized
     if (bound := least_utility(structure)) is None:
         return None
@@ -82,12 +82,17 @@ def _least_utility(part: Estimate, structural_cost: float, heating: bool) -> Siz
             break
     else:
         return None
-    structure = bound.structure
+    structure = _from(bound.structure, bound.x)
     weights = structure.heating if heating else structure.prices
     sizer = Sizer(structure, structural_cost, Objective(structure.prices, (weights, bound.value)))
-    sized = sizer.best(bound.x)
+    sized = sizer.best(structure.start)
     if sized is None and (basis.limited or sizer.rigid):
         emphasis = UTILITY_EMPHASIS * float(np.abs(structure.prices).max()) / (float(np.abs(weights).max()) or 1.0)
         sizer = Sizer(structure, structural_cost, Objective(structure.prices + emphasis * weights))
         sized = sizer.best(part.x) or sizer.best(bound.x)
     return sized
+
+
+def _from(structure: Structure, x: Array) -> Structure:
+    """With this point as its start, where sizing then leaves every duty that it need not move."""
+    return Structure(structure.basis, structure.network_at(x), structure.idle)

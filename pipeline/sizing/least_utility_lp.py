@@ -257,6 +257,7 @@ def _programme(
     gaps = np.concatenate([structure.totals - structure.sums @ x, -slack]) / sizes
     violations = np.eye(len(rows), limits, -len(structure.totals))
     cost, move_cost = weights * scale / money, _MOVE_COST * np.maximum(scale / scale.max(), _LEAST_MOVE_WEIGHT)
+    move_cost[: structure.count] *= structure.reluctance
     room = np.maximum(np.minimum(np.concatenate([structure.upper - x, x - structure.lower]), np.tile(radius, 2)), 0.0)
     found = minimise(
         np.concatenate([move_cost + cost, move_cost - cost, np.full(limits, _PENALTY)]),

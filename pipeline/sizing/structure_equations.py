@@ -139,6 +139,15 @@ class Structure:
         return self.weights({utility.name: float(utility.hot) for utility in self.network.utilities})
 
     @cached_property
+    def reluctance(self) -> Array:
+        """From 1 to 2, and different for each unit: of two that could take a change alike, the later one does.
+
+        So it is in a rating, where the last heater or cooler on a stream takes what is left.
+        """
+        before = np.bincount(self.positions.row % self.count, minlength=self.count)
+        return 2 - np.argsort(np.argsort(before, kind="stable")) / self.count
+
+    @cached_property
     def areas(self) -> UnitAreas:
         return UnitAreas(self.basis, self.units, self.specs, self.shares)
 
