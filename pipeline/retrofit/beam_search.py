@@ -7,9 +7,9 @@ from .candidates import Candidate, SizedCandidate
 from .costs_and_constraints import Rules
 from .full_sizing import FullSizing
 
-_WORK = 1600.0
+_WORK = 1200.0
 """For each number of changes at an effort of 1, in the unit of `beam.work_of`."""
-_FULL_SIZE = 13
+_FULL_SIZE = 12
 """A network of fewer units than this has far fewer moves, and gets less work in proportion."""
 _SIZE_POWER = 2.5
 """The moves grow about as this power of the units."""
@@ -21,7 +21,7 @@ _AT_TARGET = 0.25
 """The least share of the work that is left once the best option so far is at the target."""
 _WORTH_ALL_WORK = 0.15
 """There, capital that takes this share of the saving each year is worth the whole work."""
-_FOR_HEATING = 0.25
+_FOR_HEATING = 0.2
 """The work spent on the least heating, as a share of that on the best saving."""
 _EMPHASIS = 300.0
 """Where only utilities count, they are priced this many times higher against area, which then only settles ties."""

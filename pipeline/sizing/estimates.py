@@ -1,8 +1,10 @@
 """Rough sizings of many structures at once, good enough to rank them. Whatever is shown is sized again in full."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -32,10 +34,12 @@ _BREACH_PRICE = 0.01
 """A point is charged this share of the largest cost for each K by which it breaks a limit."""
 _FEASIBLE = 0.5
 """One that breaks a limit by more than this many K is no answer."""
-_STACK_ELEMENTS = 60_000
+_STACK_ELEMENTS = 90_000
 """Structures times variables squared in one stack: enough to hide NumPy's calls, and few enough to stay in cache."""
 _MOST_STACKED = 150
-"""Small structures are cut into stacks of this many, so that each core has one."""
+"""Small structures are cut into stacks of at most this many, so that each core has one."""
+_OWN_STACK = 12_000
+"""Smaller structures get a stack of their own if that saves this many elements of padding, which cost as much."""
 
 
 class MarginalCosts(NamedTuple):
@@ -93,11 +97,8 @@ class Estimator:
     def estimates(self, problems: Sequence[Problem]) -> list[Estimate]:
         """The stacks follow from the problems alone, so the result is the same on any number of cores."""
         order = sorted(range(len(problems)), key=lambda at: -problems[at].structure.size)
-        stacks, left = list[Problems](), [problems[at] for at in order]
-        while left:
-            most = min(max(_STACK_ELEMENTS // left[0].structure.size ** 2, 1), _MOST_STACKED)
-            even = -(-len(left) // -(-len(left) // most))
-            stacks, left = [*stacks, self._stacked(left[:even])], left[even:]
+        elements = np.array([problems[at].structure.size ** 2 for at in order])
+        stacks = [self._stacked([problems[at] for at in order[run]]) for run in _runs(elements)]
         found = dict(zip(order, (one for own in on_every_core(_solved, stacks) for one in own), strict=True))
         return [found[at] for at in range(len(problems))]
 
@@ -105,6 +106,17 @@ class Estimator:
         structures = [one.structure for one in problems]
         shape = Shape.of(structures)
         return Problems(problems, shape, self._coarse, self._coarse.table(structures, shape.units))
+
+
+def _runs(elements: Array, start: int = 0) -> list[slice]:
+    """Cut structures of falling size into even stacks, first where that saves most padding."""
+    if not len(elements):
+        return []
+    saved = (elements[0] - elements) * np.arange(len(elements), 0, -1)
+    if saved[cut := int(saved.argmax())] > _OWN_STACK:
+        return [*_runs(elements[:cut], start), *_runs(elements[cut:], start + cut)]
+    count = math.ceil(len(elements) / min(max(_STACK_ELEMENTS // elements[0], 1), _MOST_STACKED))
+    return [slice(*ends) for ends in pairwise((start + len(elements) * np.arange(count + 1) // count).tolist())]
 
 
 def _solved(problems: Problems) -> list[Estimate]:

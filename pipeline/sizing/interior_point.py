@@ -75,15 +75,17 @@ class InteriorPoint:
     balance_duals: Array
 
     @classmethod
-    def at(cls, start: Array, sums: Array, totals: Array, first: Linearised, penalised: Mask) -> "InteriorPoint":
-        """`sums` z = `totals` are the balances. The prices of `penalised` rows are no real costs."""
+    def at(
+        cls, start: Array, sums: Array, totals: Array, first: Linearised, penalised: Mask, held: Mask
+    ) -> "InteriorPoint":
+        """`sums` z = `totals` are the balances. The prices of `penalised` rows are no real costs. `held` z never move."""
         barrier = np.full((len(start), 1), _FIRST_BARRIER)
         width = barrier / first.prices
         middle = np.hypot(first.excess, 2 * width) / 2 + width
         over = np.where(penalised, width, middle + first.excess / 2)
         under = np.where(penalised, np.maximum(np.abs(first.excess), width / _FIRST_DUAL), middle - first.excess / 2)
         across = sums.transpose(0, 2, 1)
-        strengths, directions = np.linalg.eigh(across @ sums)
+        strengths, directions = np.linalg.eigh(across @ sums + held[:, None] * np.eye(start.shape[1]))
         loose = (strengths < _ROUNDING)[:, None]
         most = max(int(loose.sum(axis=2).max()), 1)
         weakened = directions / np.where(loose, np.inf, strengths[:, None])

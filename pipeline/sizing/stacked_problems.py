@@ -98,7 +98,7 @@ class Problems:
         stack, here = self.stack, self.at(None, 0.0)
         penalised = np.ones(here.excess.shape, dtype=bool)
         penalised[self._area_rows] = self._rigid
-        return InteriorPoint.at(stack.start, stack.sums, stack.totals, here, penalised), here
+        return InteriorPoint.at(stack.start, stack.sums, stack.totals, here, penalised, stack.padding), here
 
     def at(self, solver: InteriorPoint | None, firmness: float) -> Linearised:
         """At the solver's point, or else at the start. `firmness`, up to 1, sharpens the fixed costs."""

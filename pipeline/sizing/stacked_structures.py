@@ -48,6 +48,7 @@ class Stack:
         self.lower = stacked([one.lower for one in structures], size, -1.0) / self.scale
         self.upper = np.minimum(stacked([one.upper for one in structures], size, 1.0) / self.scale, _WIDEST_BOUND)
         self.is_share = stacked([1.0 * ~one.is_heat for one in structures], size) > 0
+        self.padding = np.arange(size) >= np.array([[one.size] for one in structures])
         self._compile_balances()
         self._compile_positions()
         limits = stacked([np.ravel(one.place_limits) for one in structures], 3 * shape.place_limits)

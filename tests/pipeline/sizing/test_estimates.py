@@ -41,7 +41,7 @@ def test_a_stack_of_linear_programmes_reaches_each_optimum():
         return Linearised(weights, excess, np.full_like(excess, 30), rows, 0 * limits, 0 * z, (wide, wide))
 
     start = np.full((count, size), 0.5)
-    solver = InteriorPoint.at(start, sums, totals, at(start), np.ones((count, 5 + 2 * size), dtype=bool))
+    solver = InteriorPoint.at(start, sums, totals, at(start), np.ones((count, 5 + 2 * size), dtype=bool), start < 0)
     for _ in range(25):
         solver.step(at(solver.z))
     for one in range(count):
