@@ -72,21 +72,21 @@ class Search:
             beam.start()
         for count in range(self.rules.max_changes + 1 if structural else 1):
             self._report(count, 0.0)
+            work = self._work(self._at_target(least_hot_utility) if count > 1 else None)
             if count:
-                at_target = self._at_target(least_hot_utility) if count > 1 else None
-                work = self._work(at_target)
                 saving.deepen(count, work, lambda done, count=count: self._report(count, _EXPLORING * done))
-                if heating is not saving and not at_target:
-                    heating.adopt(saving.leaders(count)[:_ADOPTED])
-                    heating.deepen(count, max(_FOR_HEATING * work, _LEAST_WORK), lambda done: None)
-                    saving.adopt(heating.leaders(count)[:_ADOPTED])
             self._report(count, _EXPLORING)
+            self._size_for_cost(count)
+            if count and heating is not saving and not self._at_target(least_hot_utility):
+                heating.adopt(saving.leaders(count)[:_ADOPTED])
+                heating.deepen(count, max(_FOR_HEATING * work, _LEAST_WORK), lambda done: None)
+                saving.adopt(heating.leaders(count)[:_ADOPTED])
             turns = [(rank, one) for beam in (saving, heating) for rank, one in enumerate(beam.leaders(count))]
             self.leaders[count] = list(dict.fromkeys(one for _, one in sorted(turns, key=lambda turn: turn[0])))
             if count == 1:
-                self.first_changes = heating.ranked(1)
+                self.first_changes = [*heating.ranked(1), *saving.ranked(1)]
             # A deeper search also meets structures of fewer changes, which may be better than those held.
-            for fewer in range(count + 1) if self._in_full else ():
+            for fewer in range(count + 1):
                 self._size_for_cost(fewer)
                 self._size_for_heating(fewer, least_hot_utility)
 
@@ -112,7 +112,7 @@ class Search:
     def _size_for_cost(self, count: int) -> None:
         """Size the leaders, for as long as the next could be better than the best."""
         rules, sizing, most = self.rules, self._sizing, max(1, round(_FINISHED * self.rules.effort**0.5))
-        for rank, candidate in enumerate(self._saving.ranked(count)[: _RESERVES * most]):
+        for rank, candidate in enumerate(self._saving.ranked(count)[: _RESERVES * most * self._in_full]):
             if (held := self.cheapest.get(count)) and (rank >= most or not self._could_beat(candidate, held)):
                 break
             if candidate not in self._sized_for_cost:
@@ -134,7 +134,7 @@ class Search:
         """Size one that may be as good as the best held, and then any that should be clearly better."""
         rules = self.rules
         today = sum(unit.duty for unit in rules.network.exchangers if unit.hot in rules.network.utility)
-        for candidate in (self._heating.ranked(count) or self._saving.ranked(count))[:_RESERVES]:
+        for candidate in (self._heating.ranked(count) or self._saving.ranked(count))[: _RESERVES * self._in_full]:
             if held := self.least_heating.get(count):
                 heating, begun = held.sized.hot_utility, any(len(one.changes) == count for one in self._sized_for_heat)
                 settled = begun or abs(heating - least_hot_utility) < rules.least_heat

@@ -55,7 +55,7 @@ def find_retrofits(
     staged = stages(rules, best) if best and best not in projects else []
     steps = {found: option for found in staged if (option := as_option(rules, found, least, given))}
     shown = projects | chosen | steps
-    if (searched := [found for found in shown if found not in projects]) and not is_exact(balance):
+    if (searched := [found for found in chosen if found not in projects]) and not is_exact(balance):
         sigmas = start.sigmas([found.sized for found in searched])
         for found, (heat, cost) in zip(searched, sigmas, strict=True):
             shown[found] = replace(shown[found], heat_saving_sigma=heat, saving_sigma=cost if pricing.priced else None)
