@@ -18,7 +18,18 @@ from .model import Relaxation
 from .small_units import without_small_units
 
 _MOST_STEPS = 40
+"""Each is a network to check and to write, and nobody compares more."""
 _MOST_UNITS = 200
+"""Above this, one linear programme takes seconds."""
+_LINES, _FEW_UNITS = 3, 15
+"""A network of no more than the second follows so many lines at once, since the best first step may lead nowhere."""
+_WORK = 6000
+"""The units tried in a step are this over the square of their count, which is about what one try costs."""
+_FEWEST_TRIES, _MOST_TRIES = 3, 20
+_FAILURES_A_TRY = 3
+"""A step gives up after this many times its tries have all failed."""
+_ROUNDING = 1e-6
+"""A smaller share of all the duties is the solver's."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +49,7 @@ def evolve(basis: DesignBasis, start: Network, progress: Callable[[float], None]
     size = len(start.exchangers)
     if size > _MOST_UNITS:
         return []
-    width, tries = (3 if size <= 15 else 1), int(np.clip(6000 / size**2, 3, 20))
+    width, tries = (_LINES if size <= _FEW_UNITS else 1), int(np.clip(_WORK / size**2, _FEWEST_TRIES, _MOST_TRIES))
     lines = beam = [_Line((), start)]
     most = min(_MOST_STEPS, max(1, size - len(start.streams)))
     for number in range(_MOST_STEPS):
@@ -57,13 +68,13 @@ def evolve(basis: DesignBasis, start: Network, progress: Callable[[float], None]
 def _without_one(basis: DesignBasis, line: _Line, tries: int) -> Iterator[_Line]:
     """The smallest units on loops are tried first. One that costs no energy ends the trying on a large network."""
     network, graph = line.network, _graph(line.network)
-    rounding = 1e-6 * sum(network.duties.values())
+    rounding = _ROUNDING * sum(network.duties.values())
     heating = sum(unit.duty for unit in network.exchangers if unit.hot in network.utility)
     done, unavoidable = 0, {unit.name for unit in too_small(network)}
     for unit in sorted(network.exchangers, key=lambda unit: unit.duty):
         if (loop := _loop_through(graph, network, unit)) is None:
             continue
-        if done >= tries or done + 3 * tries <= 0:
+        if done >= tries or done + _FAILURES_A_TRY * tries <= 0:
             return
         bound = least_utility(
             Structure(basis, removed(network, unit.name)), steps=PRECISE_STEPS, tolerance=PRECISE_TOLERANCE
@@ -87,7 +98,7 @@ def _without_one(basis: DesignBasis, line: _Line, tries: int) -> Iterator[_Line]
         step = Relaxation(tuple(gone), loop, *((path, penalty) if abs(penalty) > rounding else ((), 0.0)))
         worth = rounding * max(map(abs, basis.prices.values()), default=1.0) or 1.0
         yield _Line((*line.steps, (after, step)), after, (*line.costs, round(cost / worth)))
-        if not step.penalty and tries < 20:
+        if not step.penalty and tries < _MOST_TRIES:
             return
 
 

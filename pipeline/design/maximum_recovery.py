@@ -18,8 +18,15 @@ from .remainder import NEAR, Piece
 from .rules import Policy, Rules, Step
 
 _POLICIES = [Policy(*choices) for choices in product((False, True), (False, True), (True, False), (False, True))]
+_FEW_POLICIES = [Policy(), Policy(True, True, True, True), Policy(False, True, False, True)]
 _TRIED_IN_FULL = 25
 """A region with more streams than this is designed in three ways, and with over twice as many in two."""
+_CHECKING_COST = 4
+"""With forbidden matches each step needs a linear programme, so a region counts as this many times its size."""
+_APPROACH_ROUNDING = 1e-4
+"""In K."""
+_AT_PINCH = 1e-5
+"""In K. A pinch's temperature is rounded to a tenth of this."""
 
 
 def maximum_recovery(
@@ -32,8 +39,8 @@ def maximum_recovery(
         def may(hot: Piece, cold: Piece, upward: bool = region.upward) -> bool:
             return allowed is None or (allowed(hot.name, cold.name) if upward else allowed(cold.name, hot.name))
 
-        size = len(region.remainder.pieces) * (3 if allowed else 1)
-        policies = _POLICIES[:: 1 if size <= _TRIED_IN_FULL else 7 if size <= 2 * _TRIED_IN_FULL else 13]
+        size = len(region.remainder.pieces) * (_CHECKING_COST if allowed else 1)
+        policies = _POLICIES if size <= _TRIED_IN_FULL else _FEW_POLICIES[: 3 if size <= 2 * _TRIED_IN_FULL else 2]
         assembly.add(number, region, _simplest(region, [Rules(one, may if allowed else None) for one in policies]))
     return assembly.network(problem.released), tuple(assembly.reasons)
 
@@ -110,7 +117,10 @@ class _Assembly:
                 utility = network.utility.get(unit.hot) or network.utility[unit.cold]
                 stream = network.stream[unit.cold if utility.hot else unit.hot]
                 shift = contribution(utility.dt_contribution, self.dtmin)
-                if profiles[unit.name].approach < shift + contribution(stream.dt_contribution, self.dtmin) - 1e-4:
+                if (
+                    profiles[unit.name].approach
+                    < shift + contribution(stream.dt_contribution, self.dtmin) - _APPROACH_ROUNDING
+                ):
                     low, high = (end + (shift if utility.hot else -shift) for end in self.ranges[unit.name])
                     supply, target = (high, low) if utility.hot else (low, high)
                     name = f"{utility.name} for {unit.name}"
@@ -125,7 +135,7 @@ def _reason(units: tuple[str, ...], number: int, region: Region, step: Step) -> 
     counts = Counter(piece for match in stage.matches for piece in match[:2] if not piece.utility)
     split, cause = tuple(piece.name for piece, count in counts.items() if count > 1), None
     start = before.hot[0].bottom
-    at_pinch = region.pinch is not None and before.pinched and abs(abs(start) - abs(region.pinch)) < 1e-5
+    at_pinch = region.pinch is not None and before.pinched and abs(abs(start) - abs(region.pinch)) < _AT_PINCH
     if split:
         into, out = (sum(piece.bottom < start + NEAR for piece in side) for side in (before.hot, before.cold))
         cause = "reach" if not before.pinched else "count" if into > out else "CP"

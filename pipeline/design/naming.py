@@ -19,14 +19,13 @@ def releasing_last(network: Network) -> Network:
     return with_releases(network, releases.values())
 
 
-def numbered(network: Network) -> Network:
-    """Number the exchangers, heaters and coolers in the order of the streams."""
-    old = {unit.name: unit for unit in network.exchangers}
-    named, names = replace(network, exchangers=()), dict[str, str]()
+def numbered(network: Network, beside: Network | None = None) -> Network:
+    """Number the exchangers, heaters and coolers in the order of the streams, with no name that `beside` has."""
+    old, names = {unit.name: unit for unit in network.exchangers}, dict[str, str]()
+    taken = beside or replace(network, exchangers=())
     for name in dict.fromkeys(name for stream in network.streams for name in units_on(stream.route)):
         released = name == release_name(old[name].hot)
-        names[name] = name if released else unused_name(named, PREFIXES[network.role(old[name])])
-        named = replace(named, exchangers=(*named.exchangers, replace(old[name], name=names[name])))
-
+        names[name] = name if released else unused_name(taken, PREFIXES[network.role(old[name])])
+        taken = replace(taken, exchangers=(*taken.exchangers, replace(old[name], name=names[name])))
     streams = (replace(one, route=substituted(one.route, lambda name: (names[name],))) for one in network.streams)
-    return replace(named, streams=tuple(streams))
+    return Network(tuple(streams), network.utilities, taken.exchangers[-len(names) :])

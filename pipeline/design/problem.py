@@ -18,6 +18,8 @@ from .transshipment import transship
 
 _ROUNDING = 2e-8
 """Heat under this share of all the duties is rounding."""
+_PROGRAMME_ROUNDING = 10
+"""A linear programme's answer is good to this many times that."""
 
 
 @dataclass(frozen=True)
@@ -103,7 +105,7 @@ def _reserves(
 
         if (flows := transship(whole, may, [(hot, cold)])) is not None:
             extra = ample - sum(flows.get((hot, cold), ()))
-            return reserves, extra if extra > 10 * rounding else 0.0
+            return reserves, extra if extra > _PROGRAMME_ROUNDING * rounding else 0.0
     raise InputError(
         say(
             '{settings}, "matches.forbidden": some stream is left with nothing that can heat or cool it. '
@@ -115,7 +117,7 @@ def _reserves(
 def _regions(pieces: list[Piece], rounding: float) -> list[Region]:
     whole = Remainder(pieces, rounding)
     process = Remainder([piece for piece in pieces if not piece.utility], rounding).nodes
-    cuts = whole.levels[np.abs(whole.spare) <= 0.1 * rounding]
+    cuts = whole.levels[np.abs(whole.spare) <= whole.trace]
     cuts = np.unique(np.concatenate([whole.levels[[0, -1]], cuts]))
     regions: list[Region] = []
     for low, high in pairwise(cuts):

@@ -16,6 +16,13 @@ from ..streams.curve import Array
 NEAR = 1e-7
 """Temperatures closer than this, in K, are one level."""
 _BESIDE = 2e-9
+"""In K: well within `NEAR`, and well above the rounding of a temperature."""
+_SAME_NODE = 1e-9
+"""A node within this share of a stream's duty of a cut is the cut."""
+_TRACE, _OVERDRAFT = 0.1, 0.01
+"""Of a remainder's rounding: heat that counts as none, and what one step may overdraw, so that many stay within it."""
+_BISECTIONS = 40
+"""They find a stage's size to a part in 10^12."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +56,7 @@ class Piece:
     def between(self, start: float, end: float) -> "Piece":
         if self.parallel:
             return replace(self, heat=self.heat * ((end - start) / self.duty))
-        rounding = 1e-9 * self.duty
+        rounding = _SAME_NODE * self.duty
         inner = self.heat[(self.heat > start + rounding) & (self.heat < end - rounding)]
         heat = np.concatenate([[start], inner, [end]])
         return replace(self, heat=heat - start, temperature=np.interp(heat, self.heat, self.temperature))
@@ -106,7 +113,7 @@ class Remainder:
     """`spare` is the heat that the cold streams need below each level, less what the hot ones give there."""
 
     def __init__(self, pieces: Sequence[Piece], rounding: float) -> None:
-        self.rounding = rounding
+        self.rounding, self.trace = rounding, _TRACE * rounding
         self.pieces = [piece for piece in pieces if piece.duty > rounding]
         self.hot = sorted((piece for piece in self.pieces if piece.hot), key=lambda piece: round(piece.bottom, 6))
         self.cold = [piece for piece in self.pieces if not piece.hot]
@@ -135,7 +142,7 @@ class Remainder:
         spare = np.maximum(np.concatenate([self.spare, np.interp(ends, self.levels, self.spare)]), 0.0)
         for piece in taken.values():
             spare += piece.below(levels) * (1 if piece.hot else -1)
-        return bool(spare.min() >= -0.01 * self.rounding)
+        return bool(spare.min() >= -_OVERDRAFT * self.rounding)
 
     def largest(self, stage: Stage, least: float) -> Stage | None:
         """The stage scaled up until a stream is ticked off, or as far as it is admitted. At least `least` times."""
@@ -144,7 +151,7 @@ class Remainder:
             return full
         if high <= low or not self.admits(stage.scaled(low)):
             return None
-        for _ in range(40):
+        for _ in range(_BISECTIONS):
             middle = (low + high) / 2
             low, high = (middle, high) if self.admits(stage.scaled(middle)) else (low, middle)
         return stage.scaled(low)

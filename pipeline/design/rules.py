@@ -14,6 +14,9 @@ from .transshipment import Allowed, transship
 _WORTH_A_UNIT = 0.15
 """A match that ticks nothing off must take this share of the smaller of its streams."""
 _MOST_PARTNERS = 6
+"""Splits and partial matches are tried among this many of the likeliest streams, since their pairs grow as a square."""
+_STEPS_A_STREAM = 4
+"""Rules that take more steps than this are only nibbling at a remainder."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ class Rules:
 
     def steps(self, remainder: Remainder) -> Iterator[Step]:
         """Steps that use up the region. The rules get a limited number, after which intervals are passed on."""
-        patience = 4 * len(remainder.pieces)
+        patience = _STEPS_A_STREAM * len(remainder.pieces)
         while remainder.hot and remainder.cold:
             patience -= 1
             step = self._by_rule(remainder) if patience > 0 else None
@@ -164,7 +167,7 @@ class Rules:
 
     def _up_to(self, remainder: Remainder, top: int) -> Stage:
         """Matches that take all the heat below a level. For the first interval, the rest always has a solution."""
-        levels, least = remainder.levels, 0.1 * remainder.rounding
+        levels, least = remainder.levels, remainder.trace
         given = [float(piece.below(levels[top : top + 1])[0]) for piece in remainder.hot]
         wanted = {piece: heat for piece, heat in zip(remainder.hot, given, strict=True) if heat > least}
         room = {piece: float(piece.below(levels[top : top + 1])[0]) for piece in remainder.cold}
@@ -196,7 +199,7 @@ class Rules:
 def _first_interval(remainder: Remainder) -> int:
     """The lowest level below which a hot stream has heat."""
     given = np.array([piece.below(remainder.levels) for piece in remainder.hot])
-    return int(np.argmax(given.max(axis=0) > 0.1 * remainder.rounding))
+    return int(np.argmax(given.max(axis=0) > remainder.trace))
 
 
 def _bottom(piece: Piece) -> float:

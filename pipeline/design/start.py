@@ -13,7 +13,7 @@ from ..streams.model import Network
 from ..targets.segment_limit import search_tolerance
 from ..targets.segments import segment_at_pinch
 from .costing import Costing
-from .fewer_units import far_over_target, rearranged, reasons_kept
+from .fewer_units import far_over_target, rearranged
 from .maximum_recovery import maximum_recovery
 from .model import Designed, Reason
 from .problem import Problem, pose
@@ -61,9 +61,8 @@ def begin(case: Case, network: Network, progress: Callable[[float], None]) -> St
     far = far_over_target(first, problem.unit_target)
     mended = first if far else without_small_units(basis, first, costing.allowed)
     if far or added_heating(first, mended):
-        first = rearranged(basis, first, costing.allowed, settings.design.effort, progress)
+        first, reasons = rearranged(basis, first, reasons, costing.allowed, settings.design.effort, progress)
         if far or first is not by_rules:
             mended = without_small_units(basis, first, costing.allowed)
-    reasons = reasons if first is by_rules else reasons_kept(reasons, by_rules, first)
     reasons, first = reasons_left(reasons, first, mended), mended
     return Start(today, bare, problem, first, reasons, costing, by_rules)

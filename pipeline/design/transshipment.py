@@ -9,6 +9,10 @@ from scipy.optimize import linprog
 from .remainder import Piece, Remainder
 
 Allowed = Callable[[Piece, Piece], bool]
+_FAVOUR = 1e-3
+"""What a favoured match's heat is worth beyond any other's: too little to leave any heat unplaced for."""
+_UNPLACED = 3
+"""Heat left over counts as placed up to this many times the rounding: that of each side, and the solver's."""
 
 
 def transship(
@@ -44,7 +48,7 @@ def transship(
     signs = np.concatenate([np.ones(2 * len(flows) + len(passing)), -np.ones(len(passing))])
     shape = given.size + needed.size, len(flows) + len(passing)
     matrix = sparse.csr_array((signs, (np.concatenate(rows), np.concatenate(columns))), shape=shape)
-    worth = np.array([1 + 1e-3 * ((hot[i], cold[j]) in favoured) for i, j, _ in flows.tolist()])
+    worth = np.array([1 + _FAVOUR * ((hot[i], cold[j]) in favoured) for i, j, _ in flows.tolist()])
     found = linprog(
         np.concatenate([-worth, np.zeros(len(passing))]),
         A_ub=matrix,
@@ -54,7 +58,7 @@ def transship(
     if found.x is None:
         return None
     heat = found.x[: len(flows)] * scale
-    if heat.sum() < min(scale, sum(piece.duty for piece in cold)) - 3 * remainder.rounding:
+    if heat.sum() < min(scale, sum(piece.duty for piece in cold)) - _UNPLACED * remainder.rounding:
         return None
     matches: dict[tuple[Piece, Piece], list[float]] = {}
     for (i, j, k), duty in zip(flows.tolist(), heat.tolist(), strict=True):

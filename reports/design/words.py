@@ -28,8 +28,6 @@ def listed(names: Iterable[str]) -> str:
 
 
 def region_title(reason: Reason, first: Designed, display: Display) -> str:
-    if reason.rule == "search":
-        return "Rearranged to save units"
     if reason.rule == "small_unit":
         return "In place of a unit too small to build"
     if reason.pinch is None:
@@ -44,8 +42,8 @@ def explain(reason: Reason, first: Designed, display: Display) -> str:
     network = first.network
     if reason.rule == "search":
         return (
-            "The rules needed too many units, or some too small to build, so a search rearranged their network. "
-            f"It kept dTmin and every utility's load, and placed {listed(reason.units)}."
+            "Here the rules needed too many units, or some too small to build. A search rearranged them into "
+            f"{len(reason.units)}, which keep dTmin and every utility's load."
         )
     units = [unit for unit in network.exchangers if unit.name in reason.units]
     sentences = [*_split(reason), *(_match(unit, first, display) for unit in units)]

@@ -95,3 +95,16 @@ def test_a_mass_balance_is_refused(tmp_path):
     with pytest.raises(pinchline.InputError, match="Add temperatures"):
         pinchline.design(case_path("steam-metering"), tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_a_total_on_an_assumed_price_is_called_indicative_everywhere(tmp_path):
+    utilities = LEVELS.replace("Water,cold,10,15,10", "Water,cold,10,15,")
+    study = pinchline.design(write(tmp_path / "case", settings=LAW, utilities=utilities), tmp_path / "out")
+    found = study.results["design"]
+    assert [one["name"] for one in found["assumed_prices"]] == ["Water"]
+    assert all(one["total_annual_cost"] is None for one in found["networks"])
+    assert all(one["indicative"]["capital"] == pytest.approx(one["capital"]) for one in found["networks"])
+    page = (tmp_path / "out" / "report.html").read_text("utf-8")
+    assert "on an assumed price" in page and "An indicative total takes Water at" in page
+    assert "add utilities with prices" not in page
+    assert "indicative total annual cost" in (tmp_path / "out/tables/design-networks.csv").read_text("utf-8")

@@ -5,9 +5,11 @@ import math
 from .compiled import entry, inner
 from .costs import area_cost, lay_out, place
 from .moves import vary
-from .records import NONE, Records, as_int
+from .records import NEW_BRANCH, NONE, Records, as_int
 from .routes import add_lack, note_unit, uniform
 
+_EASED = 0.1
+"""Where an approach may be broken for a fine, this share of it must still be kept."""
 _GAIN = 1e-6
 """A smaller share of the temperature is no gain worth a copy of the network."""
 
@@ -28,23 +30,26 @@ def _rise(sides: Records, streams: Records, knots: Records, matches: Records, tr
         hot, cold = sides[unit], sides[unit + 1]
         rise, hot.cost = rise - hot.cost, 0.0
         if hot.duty > 0:
+            match = matches[hot.stream, cold.stream]
             for side in range(unit, unit + 2):
                 stream = streams[sides[side].stream]
                 if stream.whole_range:
                     place(sides[side], stream, knots, 0.0, stream.duty, 1.0)
-            match = matches[hot.stream, cold.stream]
+                elif sides[side].joint == NEW_BRANCH:
+                    hot.cost += match.branch
             if not match.allowed:
                 return math.inf
-            if hot.t_in - cold.t_out < match.approach or hot.t_out - cold.t_in < match.approach:
+            closest = match.approach * (_EASED if trial.fine < math.inf else 1.0)
+            if hot.t_in - cold.t_out < closest or hot.t_out - cold.t_in < closest:
                 return math.inf
-            hot.cost = match.price * hot.duty + match.fixed + (match.too_small if hot.duty < match.least_duty else 0.0)
+            hot.cost += match.price * hot.duty + match.fixed + (match.too_small if hot.duty < match.least_duty else 0.0)
             rise += hot.cost
         unit = as_int(hot.next_noted)
     unit = as_int(trial.unit)
     while unit != NONE and rise < most:
         hot, cold = sides[unit], sides[unit + 1]
         if hot.duty > 0:
-            cost = area_cost(hot, cold, streams, knots, matches[hot.stream, cold.stream])
+            cost = area_cost(hot, cold, streams, knots, matches[hot.stream, cold.stream], trial.fine)
             hot.cost, rise = hot.cost + cost, rise + cost
         unit = as_int(hot.next_noted)
     return rise if rise < most else math.inf

@@ -2,11 +2,12 @@
 
     s_b = m_b + (1 - sum m) w_b Q_b / sum w Q,   m_b = Q_b / (D - q)
     A = Q sum over zones z of x_z (r_hot s_hot^-n + r_cold s_cold^-n) / LMTD_z
-    C = p Q + f + b A^e
+    C = p Q + f + b A^e + v Q d / (d + the greater change in temperature)
 
 s_b is the share of branch b, which has the duty Q_b and the weight w_b, in a stage that starts at the heat q on a
 stream of duty D. It is never under m_b, so no branch passes the stream's target. Equal weights mix at one temperature,
 however the duties change. A zone lies between knots and has the share x_z of the unit's duty, and r is 1/h there.
+The last term is a fine v on about the heat that the unit would have to give up to regain the d K of approach it lacks.
 """
 
 import math
@@ -87,13 +88,14 @@ def _per_log_mean(first: float, second: float) -> float:
 
 
 @inner
-def area_cost(hot: Records, cold: Records, streams: Records, knots: Records, match: Records) -> float:
-    """The yearly b A^e. Infinite if the unit is too close at a knot inside it."""
+def area_cost(hot: Records, cold: Records, streams: Records, knots: Records, match: Records, fine: float) -> float:
+    """The yearly b A^e, and any fine."""
     source, sink = streams[hot.stream], streams[cold.stream]
     hot_film = hot.share**-source.flow_exponent if source.flow_exponent else 1.0
     cold_film = cold.share**-sink.flow_exponent if sink.flow_exponent else 1.0
     hot_span, cold_span = hot.outlet - hot.inlet, cold.outlet - cold.inlet
     i, j, done, difference, per_duty = as_int(hot.knot), as_int(cold.knot), 0.0, hot.t_in - cold.t_out, 0.0
+    closest = difference
     while done < 1:
         hot_end = (knots[i + 1].heat - hot.inlet) / hot_span if i + 1 < source.last_knot else 1.0
         cold_end = (cold.outlet - knots[j].heat) / cold_span if j > sink.first_knot else 1.0
@@ -101,8 +103,9 @@ def area_cost(hot: Records, cold: Records, streams: Records, knots: Records, mat
         end = end if end < 1 else 1.0
         there = _temperature(knots[i], hot.inlet + end * hot_span)
         there -= _temperature(knots[j], cold.outlet - end * cold_span)
-        if there < match.approach:
+        if there <= 0:
             return math.inf
+        closest = there if there < closest else closest
         resistance = knots[i].resistance * hot_film + knots[j].resistance * cold_film
         per_duty += (end - done) * resistance * _per_log_mean(difference, there)
         done, difference = end, there
@@ -111,4 +114,8 @@ def area_cost(hot: Records, cold: Records, streams: Records, knots: Records, mat
         else:
             j -= 1
     area = hot.duty * per_duty
-    return match.per_area * (area if match.exponent == 1 else area**match.exponent)
+    cost = match.per_area * (area if match.exponent == 1 else area**match.exponent)
+    if closest < match.approach:
+        short, hot_change, cold_change = match.approach - closest, hot.t_in - hot.t_out, cold.t_out - cold.t_in
+        cost += fine * hot.duty * short / (short + (hot_change if hot_change > cold_change else cold_change))
+    return cost

@@ -22,6 +22,8 @@ _APPROACH_ROUNDING = 1e-5
 """In K. A network that a solver left at its limits is feasible."""
 _BALANCE_ROUNDING = 1e-5
 """The share of its duty by which such a network may leave a stream open."""
+_SAME_KNOT = 1e-9
+"""Knots within this share of a stream's duty are one."""
 _TYPICAL_DIFFERENCE = 20.0
 """In K, for a first idea of what a unit costs."""
 _LAST_RESORT = 30.0
@@ -48,20 +50,39 @@ class Encoded:
         """For a year, once it has been annealed."""
         return float(self.sides["cost"].sum())
 
+    @property
+    def rank(self) -> float:
+        """The cost less its last digits, so that a processor's rounding does not settle a tie."""
+        return float(f"{self.cost:.9g}")
+
+    @property
+    def matches(self) -> bytes:
+        """What networks share if their units join the same streams, in whatever order."""
+        pairs = self.sides["stream"].reshape(-1, 2)[self.sides["duty"][::2] > 0]
+        return pairs[np.lexsort(pairs.T)].tobytes()
+
+
+@dataclass(frozen=True)
+class Fines:
+    """What a search counts against a network for a year, beyond its cost."""
+
+    least_duty: LeastDuty
+    too_small: float = np.inf
+    """For each unit under its least duty."""
+    branch: float = 0.0
+    """For each branch beside another."""
+
 
 class Encoding:
-    """`h` has the film coefficient of each stream and utility. With `loads`, every utility is held at its own.
-
-    A unit that is too small to build is fined `too_small` a year.
-    """
+    """`h` has the film coefficient of each stream and utility. With `loads`, every utility is held at its own."""
 
     def __init__(
         self,
         basis: DesignBasis,
         h: Mapping[str, float],
         allowed: Callable[[str, str], bool],
+        fines: Fines,
         loads: Mapping[str, float] | None = None,
-        too_small: float = np.inf,
     ) -> None:
         self.network = network = basis.network
         self.names = [one.name for one in (*network.streams, *network.utilities)]
@@ -69,14 +90,14 @@ class Encoding:
         """Of the streams that must balance."""
         size = len(self.names) + LAST_RESORTS
         self.streams, self.matches = np.zeros(size, STREAM), np.zeros((size, size), MATCH)
-        self.knots, self._least_duty = self._curves(h, loads or {}), LeastDuty(network)
+        self.knots, self._least_duty = self._curves(h, loads or {}), fines.least_duty
         hot = self.streams["hot"][:-LAST_RESORTS].astype(bool)
         for i, j in product(np.flatnonzero(hot).tolist(), np.flatnonzero(~hot).tolist()):
             if min(i, j) < len(network.streams) and allowed(self.names[i], self.names[j]):
                 self._allow(basis, i, j)
-        self.typical_cost = self._typical_cost()
+        self.typical_cost, self.dearest = self._typical_cost(), float(np.abs(self.matches["price"]).max())
         self.matches["fixed"] = np.maximum(self.matches["fixed"], _TOKEN * self.typical_cost)
-        self.matches["too_small"] = too_small
+        self.matches["too_small"], self.matches["branch"] = fines.too_small, fines.branch
         self._first = [self._alone(index) for index in range(self.count if loads is None else 0)]
 
     def _curves(self, h: Mapping[str, float], loads: Mapping[str, float]) -> Records:
@@ -84,7 +105,7 @@ class Encoding:
         for one in network.streams:
             film = network.film(Exchanger("", one.name, one.name, 0.0), one.hot, h[one.name])
             heat = np.union1d(one.curve.heat, [step for step in film.steps if 0 < step < one.curve.duty])
-            heat = heat[np.append(np.diff(heat) > 1e-9 * one.curve.duty, True)]
+            heat = heat[np.append(np.diff(heat) > _SAME_KNOT * one.curve.duty, True)]
             parts.append((one.hot, heat, np.interp(heat, one.curve.heat, one.curve.temperature), film))
         whole = np.array([0.0, 1.0])
         for utility in network.utilities:

@@ -44,9 +44,10 @@ STREAM = _record(
 KNOT = _record("", "heat temperature slope resistance")
 """The start of a straight segment of a curve, with its film's 1/h."""
 
-MATCH = _record("allowed", "approach least_duty too_small price fixed per_area exponent")
-"""The terms for a unit between two streams. Money is for a year, and `too_small` is the fine under `least_duty`."""
+MATCH = _record("allowed", "approach least_duty too_small branch price fixed per_area exponent")
+"""The terms for a unit between two streams. Money is for a year: `too_small` is the fine under `least_duty`, and
+`branch` the cost of starting a branch on either stream."""
 
-TRIAL = np.dtype([("random", np.uint64), ("unit", np.int32), ("stream", np.int32), ("processes", np.int64)])
-"""The random generator's state, the heads of the chains of the units and the streams that a trial has changed, and the
-count of process streams."""
+TRIAL = np.dtype([("random", np.uint64), ("fine", float), ("processes", int), ("unit", np.int32), ("stream", np.int32)])
+"""The random generator's state, the v of `costs`, the count of streams that must balance, and the heads of the chains
+of the units and the streams that a trial has changed."""

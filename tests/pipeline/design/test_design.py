@@ -39,9 +39,7 @@ def test_the_crude_unit_beside_its_existing_network():
 
 @pytest.mark.parametrize(("name", "heating", "cooling"), TABLES)
 def test_stream_tables_reach_their_targets(name, heating, cooling, no_evolution):
-    # Pavão's 120 streams need a longer search to be rid of a heater of 19 W at no cost in energy.
-    effort = 0.3 if name.startswith("pavao-et-al-example-1") else 0.1
-    first = designed(f"stream-tables/{name}", design={"effort": effort}).networks[0]
+    first = designed(f"stream-tables/{name}", design={"effort": 0.15}).networks[0]
     assert (first.diagnosis.hot_utility, first.diagnosis.cold_utility) == pytest.approx((heating, cooling), abs=0.1)
 
 
@@ -50,7 +48,7 @@ def test_generated_problems_reach_their_targets(seed, request):
     if seed % 8:
         request.getfixturevalue("no_evolution")
     network = Network(random_streams(seed), UTILITIES if seed % 2 else ())
-    heating = [heat for _, heat in sizes(generated(network))]
+    heating = [heat for _, heat in sizes(generated(network, design={"effort": 0.1}))]
     target = set_targets(network, 10.0).hot_utility
     assert heating[0] == pytest.approx(target, abs=0.01)
     assert min(heating) > target - 0.01
@@ -71,7 +69,8 @@ def test_a_split_is_made_for_the_count_rule():
 def test_forbidden_matches_are_never_made(seed, no_evolution):
     streams = random_streams(seed, 6, curved=False)
     pairs = [("H1", "C2"), ("H3", "C4"), ("H5", "C2")][: 1 + seed % 3]
-    result = generated(Network(streams, UTILITIES), matches={"forbidden": [" > ".join(pair) for pair in pairs]})
+    forbidden = [" > ".join(pair) for pair in pairs]
+    result = generated(Network(streams, UTILITIES), matches={"forbidden": forbidden}, design={"effort": 0.1})
     assert not {(unit.hot, unit.cold) for unit in result.networks[0].network.exchangers} & set(pairs)
     over = result.networks[0].diagnosis.excess > 0.01
     assert over == ("forbidden_penalty" in [finding.kind for finding in result.findings])

@@ -150,3 +150,24 @@ def test_an_interruption_keeps_the_best_so_far(tmp_path, monkeypatch):
     assert results["design"]["interrupted"]
     assert [one["kind"] for one in results["design"]["networks"]] == ["maximum_recovery", "least_cost"]
     assert "search_interrupted" in {one["kind"] for one in results["findings"]}
+
+
+def test_the_year_has_no_total_without_every_price(tmp_path):
+    source = write(tmp_path / "case", FOUR[:2], SEASONS, utilities=UTILITIES.replace(",1,3\n", ",1,\n"))
+    results = pinchline.design(source, tmp_path / "out").results
+    assert "unpriced_utility" in {one["kind"] for one in results["findings"]}
+    for one in results["design"]["networks"]:
+        water = results["design"]["assumed_prices"][0]["price_per_MWh"]
+        bill = (30 * one["hot_utility_kW"] + water * one["cold_utility_kW"]) * 8
+        assert one["total_annual_cost"] is None
+        assert one["indicative"]["total_annual_cost"] == pytest.approx(bill + one["capital"], rel=1e-4)
+    assert "Indicative total" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+def test_no_mode_gets_a_unit_too_small_to_build(tmp_path):
+    # In winter H could pass 0.2 kW to C, and in summer none. A cost law with no fixed part would build for that.
+    rows = ["H,100,40,100,1,summer", "H,100.002,40,100,1,winter", "C,90,190,200,1,"]
+    source = write(tmp_path / "case", rows, SEASONS, COSTS.replace("fixed = 2000", "fixed = 0"))
+    results = pinchline.design(source).results
+    assert [one["units"] for one in results["design"]["networks"]] == [2, 2]
+    assert "small_units_removed" in {one["kind"] for one in results["findings"]}
