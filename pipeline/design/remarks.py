@@ -68,8 +68,8 @@ def _small_units(start: Start) -> Iterator[Finding]:
         yield Finding("small_units_removed", Topic("design"), message)
     for unit in left:
         message = say(
-            "{unit.name} passes only {unit.duty:.2g kW}, which is too little to build a unit for, and no utility can "
-            "take its place. Move the target of {unit.hot} or {unit.cold} by that much, and leave it out.",
+            "{unit.name} passes only {unit.duty:.2g kW} from {unit.hot} to {unit.cold}, which is too little to build a "
+            "unit for. Leave it out, and move a target by that much.",
             unit=unit,
         )
         yield Finding("unit_too_small", unit.name, message, serious=True)

@@ -28,6 +28,8 @@ def design(case: Case, network: Network, progress: Progress | None = None) -> De
     networks = [costing.checked("maximum_recovery", first)]
     search, interrupted = None, False
     try:
+        if start.interrupted:
+            raise KeyboardInterrupt
         basis = costing.basis(replace(bare, utilities=first.utilities), None)
         steps = evolve(basis, first, lambda share: report("Breaking loops", _PLACING + _EVOLVING * share))
         networks += [costing.checked("evolved", evolved, None, step) for evolved, step in steps]

@@ -34,6 +34,7 @@ class Start:
     costing: Costing
     by_rules: Network
     """What the pinch design method alone made of it."""
+    interrupted: bool = False
 
     def existing(self, case: Case) -> Designed | None:
         if not self.today.exchangers:
@@ -56,13 +57,22 @@ def begin(case: Case, network: Network, progress: Callable[[float], None]) -> St
     allowed = pairs.allowed if settings.matches.forbidden else None
     problem = pose(bare, settings.dtmin, allowed)
     first, reasons = maximum_recovery(bare, settings.dtmin, problem, allowed)
-    costing, by_rules = Costing(today, network, first.utilities, pairs, settings), first
-    basis = costing.basis(replace(bare, utilities=first.utilities), None)
-    far = far_over_target(first, problem.unit_target)
-    mended = first if far else without_small_units(basis, first, costing.allowed)
+    costing = Costing(today, network, first.utilities, pairs, settings)
+    start = Start(today, bare, problem, first, reasons, costing, first)
+    try:
+        return _buildable(start, settings.design.effort, progress)
+    except KeyboardInterrupt:
+        return replace(start, interrupted=True)
+
+
+def _buildable(start: Start, effort: float, progress: Callable[[float], None]) -> Start:
+    """Without needless or tiny units. A linear programme is tried first on a few tiny ones, as it keeps the rest."""
+    first, reasons, allowed = start.first, start.reasons, start.costing.allowed
+    basis = start.costing.basis(replace(start.bare, utilities=first.utilities), None)
+    far = far_over_target(first, start.problem.unit_target)
+    mended = first if far else without_small_units(basis, first, allowed)
     if far or added_heating(first, mended):
-        first, reasons = rearranged(basis, first, reasons, costing.allowed, settings.design.effort, progress)
-        if far or first is not by_rules:
-            mended = without_small_units(basis, first, costing.allowed)
-    reasons, first = reasons_left(reasons, first, mended), mended
-    return Start(today, bare, problem, first, reasons, costing, by_rules)
+        first, reasons = rearranged(basis, first, reasons, allowed, effort, progress)
+        if far or first is not start.first:
+            mended = without_small_units(basis, first, allowed)
+    return replace(start, first=mended, reasons=reasons_left(reasons, first, mended))

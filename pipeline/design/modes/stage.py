@@ -38,9 +38,15 @@ def design_for_modes(
     report("Placing matches from the pinch", 0.0)
     modes = [_with_own_matches(mode, network, networks) for mode, network in zip(modes, networks, strict=True)]
     starts: list[Start] = []
+
+    def taking_out(_: float) -> None:
+        if any(start.interrupted for start in starts):
+            raise KeyboardInterrupt
+        report("Taking out units", 0.0)
+
     for mode, network in zip(modes, networks, strict=True):
         with faults_of_mode(mode.name):
-            starts.append(begin(mode.case, network, lambda _: report("Taking out units", 0.0)))
+            starts.append(begin(mode.case, network, taking_out))
     costings, settings = [start.costing for start in starts], whole.settings
 
     def equipment(kind: Kind, plan: Plan, approach: float | None) -> Equipment:
@@ -54,6 +60,8 @@ def design_for_modes(
     found = [equipment("maximum_recovery", recovering, None)]
     pruner, interrupted = Pruner(operations(settings.design.min_approach)), False
     try:
+        if any(start.interrupted for start in starts):
+            raise KeyboardInterrupt
         if all(one.economic for one in costings) and max(len(one.streams) for one in networks) <= _MOST_STREAMS:
             alone = list(_designed_alone(whole, modes, networks, starts, report))
             plans = [*(overlaid([one]) for one in alone), overlaid(alone[: len(modes)]), recovering]

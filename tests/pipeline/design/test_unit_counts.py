@@ -46,3 +46,13 @@ def test_a_large_problem_comes_near_its_target_for_units(monkeypatch):
     first = designed("design-thirty-nine-stream", design={"effort": 0.2}).networks[0]
     assert first.diagnosis.excess == pytest.approx(0, abs=0.01)
     assert len(first.network.exchangers) <= 1.15 * first.targets.min_units_mer
+
+
+def test_an_interruption_while_units_are_taken_out_keeps_the_rules_network():
+    def progress(task, share):
+        if task == "Taking out units":
+            raise KeyboardInterrupt
+
+    result = designed("design-twenty-stream", progress)
+    assert result.interrupted and [one.kind for one in result.networks] == ["maximum_recovery"]
+    assert "search" not in {reason.rule for reason in result.reasons}
