@@ -1,5 +1,6 @@
 """What the reader of new networks should know."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -50,8 +51,30 @@ def remarks(result: Design, start: Start) -> Iterator[Finding]:
         replace(one, item=Topic("design"), serious=costing.costed_by_law)
         for one in costing.films.default_findings(sized)
     )
+    yield from _search_outdone(result, start)
     yield from _small_units(start)
     yield from _missing_money(result, costing)
+
+
+def _search_outdone(result: Design, start: Start) -> Iterator[Finding]:
+    """The search has no utility that was cut to suit one unit, so it may find a dearer network than these, or none."""
+    if result.interrupted or not result.sizings:
+        return
+    *others, last = result.networks
+    cut = len(start.first.utilities) > len(start.problem.utilities)
+    rivals = [one.estimate.total_annual_cost for one in others if one.estimate]
+    if last.kind != "least_cost":
+        outcome = "found no network"
+    elif cut and last.estimate and last.estimate.total_annual_cost > min(rivals, default=math.inf):
+        outcome = "found only a dearer network"
+    else:
+        return
+    cause = (
+        "It takes a utility over its whole range in every unit. List the parts of a wide range as utilities."
+        if cut
+        else "Raise effort under [design]."
+    )
+    yield Finding("least_cost_outdone", Topic("design"), f"The search for least cost {outcome}. {cause}")
 
 
 def _small_units(start: Start) -> Iterator[Finding]:

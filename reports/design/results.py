@@ -11,6 +11,9 @@ from ..formats.tables import Table, from_rows
 from .money import assumed_keys, money_cells, money_keys, total_of
 from .words import built_units, explain
 
+_SAME_COST = 1e-5
+"""A smaller share of a total is the solvers' rounding."""
+
 
 def named(design: Design) -> dict[str, Designed]:
     """Each new network by the name of its folder. The steps of the evolution count from 1."""
@@ -21,10 +24,12 @@ def named(design: Design) -> dict[str, Designed]:
 
 
 def leading(design: Design) -> str:
-    """The network to show first: that of the search for least cost, else the cheapest, else maximum recovery."""
-    networks = named(design)
-    costs = {name: total_of(one) for name, one in networks.items()}
-    return min(networks, key=lambda name: (name != "least-cost", costs[name] is None, costs[name] or 0.0))
+    """The network to show first: the cheapest, else that of the search for least cost, else maximum recovery."""
+    totals = {name: total_of(one) for name, one in named(design).items()}
+    costs = {name: total for name, total in totals.items() if total is not None}
+    least = min(costs.values(), default=0.0)
+    cheapest = [name for name, cost in costs.items() if cost <= least + _SAME_COST * abs(least)] or list(totals)
+    return "least-cost" if "least-cost" in cheapest else cheapest[0]
 
 
 def simplest(design: Design) -> list[str]:

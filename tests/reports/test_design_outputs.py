@@ -108,3 +108,15 @@ def test_a_total_on_an_assumed_price_is_called_indicative_everywhere(tmp_path):
     assert "on an assumed price" in page and "An indicative total takes Water at" in page
     assert "add utilities with prices" not in page
     assert "indicative total annual cost" in (tmp_path / "out/tables/design-networks.csv").read_text("utf-8")
+
+
+def test_the_report_opens_with_the_cheapest_network_whichever_that_is(tmp_path):
+    # Gas that cools to 60 °C cannot heat a stream from 80 °C in one unit, so the search must buy dear steam for it.
+    utilities = UTILITIES + "Gas,hot,600,60,20\nHP,hot,250,250,500\n"
+    rows = ["A,20,60,10", "B,80,140,10"]
+    results = pinchline.design(write(tmp_path / "case", rows, settings=LAW, utilities=utilities)).results
+    networks = results["design"]["networks"]
+    best = next(one for one in networks if one["best"])
+    assert best["total_annual_cost"] == min(one["total_annual_cost"] for one in networks)
+    assert best["kind"] != "least_cost" == networks[-1]["kind"]
+    assert "least_cost_outdone" in {one["kind"] for one in results["findings"]}
