@@ -82,12 +82,8 @@ class Beam:
         """Estimate today's structure."""
         structures = [Structure(self.basis, part) for part in independent_parts(self.basis, self.rules.network)]
         parts = self._estimator.estimates([Problem(one, one.weights(self._prices)) for one in structures])
-        # Today's own duties are feasible, even where an estimate does not find its way back to them.
         parts = [
-            one
-            if np.isfinite(one.cost)
-            else replace(one, x=own.start, cost=float(own.weights(self._prices) @ own.start))
-            for one, own in zip(parts, structures, strict=True)
+            _no_worse_than_today(one, float(one.structure.weights(self._prices) @ one.structure.start)) for one in parts
         ]
         today = Candidate((), parts=tuple(parts), shapes=(None,) * len(parts), value=sum(one.cost for one in parts))
         self._todays = {self._shape(one.network) for one in structures}
@@ -220,6 +216,11 @@ class Beam:
             if value < np.inf:
                 self.found[len(candidate.changes)].append(done[-1])
         return done
+
+
+def _no_worse_than_today(part: Estimate, cost: float) -> Estimate:
+    """Today's own duties are feasible, even where an estimate does not find its way back to them."""
+    return part if part.cost <= cost else part.at_start(cost)
 
 
 def _opened(candidate: Candidate, parts: Sequence[Estimate], shape: Hashable) -> Candidate:

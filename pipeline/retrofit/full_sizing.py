@@ -16,6 +16,8 @@ from .costs_and_constraints import Rules
 
 UTILITY_EMPHASIS = 30.0
 """To find the most that can be saved within the limits, utility is priced this many times higher against area."""
+_SHORT = 0.05
+"""A sizing falls short if it loses more than this share of what its estimate promised."""
 
 
 class FullSizing:
@@ -62,15 +64,20 @@ def best_running(rules: Rules, structure: Structure, starts: Iterable[Array] = (
 
 
 def _least_cost(part: Estimate, structural_cost: float) -> Sized | None:
-    structure = Structure(part.structure.basis, part.structure.network, part.idle)
+    """From the estimate. Where that fails or falls short with units bypassed, also from the least utility."""
+    today = part.structure
+    structure = Structure(today.basis, today.network, part.idle)
     # An interior point moves duties that cost nothing to move. The programme takes those back to today's.
     x = Sizer(structure).balanced(part.x)
     near = _from(structure, x if (nearer := best_operation(structure, x)) is None else nearer)
-    if sized := least_cost_sizer(near, structural_cost).best(near.start):
-        return sized
-    if (bound := least_utility(structure)) is None:
-        return None
-    return least_cost_sizer(bound.structure, structural_cost).best(bound.x)
+    found = [sized := least_cost_sizer(near, structural_cost).best(near.start)]
+    promised = part.cost + today.basis.annuity * structural_cost
+    short = sized and part.idle and sized.annual_cost - promised > _SHORT * abs(today.prices @ today.start - promised)
+    if (short or not sized) and (bound := least_utility(today)):
+        found.append(least_cost_sizer(bound.structure, structural_cost).best(bound.x))
+    if today.network.duties.keys() <= today.basis.network.duties.keys():
+        found.append(least_cost_sizer(today, structural_cost).sized(today.start))
+    return min(filter(None, found), key=lambda one: one.annual_cost, default=None)
 
 
 def _least_utility(part: Estimate, structural_cost: float, heating: bool) -> Sized | None:

@@ -27,6 +27,8 @@ _WORTH_A_POINT = 0.5
 """A kink that lies within this many kelvin of the chord past it changes no ranking."""
 _NO_KINK = 1 / 3, 2 / 3
 """Where the two inner points lie, as shares of the duty, when a side has no such kink. They then follow its curve."""
+_AT_END = 1e-3
+"""A kink within this share of the duty from an end is that end. Many units end just at a dew or bubble point."""
 _LEAST_SPAN = 1e-6
 """An idle unit covers none of its stream. This stands in for that zero in a division."""
 _NEW_SHELL_CORRECTION = 0.85
@@ -203,7 +205,7 @@ def _points(hot: Array, cold: Array) -> tuple[Array, Mask, Mask]:
     """The four points in order, and which of them are a kink of the hot and of the cold side."""
     chosen, found = [], []
     for kinks, otherwise in zip((hot, cold), _NO_KINK, strict=True):
-        inside, point = (kinks > 0) & (kinks < 1), otherwise
+        inside, point = np.abs(kinks - 0.5) < 0.5 - _AT_END, otherwise
         for rank in reversed(range(KINKS)):
             point = np.where(inside[rank], kinks[rank], point)
         chosen.append(point)

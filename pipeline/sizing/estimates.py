@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -78,6 +78,10 @@ class Estimate:
     def marginals(self) -> MarginalCosts:
         streams = zip(self.structure.streams, self._balance_duals.tolist(), strict=False)
         return MarginalCosts({one.name: dual for one, dual in streams}, self._place_duals[: self.structure.count].T)
+
+    def at_start(self, cost: float) -> "Estimate":
+        """With the structure's first point in place of the one found, and its marginal costs as they are."""
+        return replace(self, x=self.structure.start, cost=cost, _bypassed=np.zeros_like(self._bypassed))
 
     def _named(self, units: Mask) -> list[str]:
         return [self.structure.units[at].name for at in np.flatnonzero(units).tolist()]

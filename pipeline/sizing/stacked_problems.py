@@ -74,8 +74,10 @@ class Problems:
         self._weights = stack.by_variable([one.weights for one in problems])
         self._prices = stack.by_variable([one.prices for one in structures])
         self._structural = np.array([one.structural_cost for one in problems])
-        bill = np.abs(self._weights).max(axis=1, keepdims=True)
-        self.money = np.where(bill > 0, bill, 1.0)
+        doubled = self.basis.annuity * self._costs.of(units.installed, 0 * units.installed)[0]
+        largest = np.concatenate([np.abs(self._weights), doubled], axis=1).max(axis=1, keepdims=True)
+        self.money = np.where(largest > 0, largest, 1.0)
+        """The largest cost: of a heater or cooler with its whole stream's duty, or of doubling a unit's area."""
         sizes = np.where(stack.is_share, 1.0, stack.scale / stack.scale.max(axis=1, keepdims=True))
         self._pull = 2 * COST_SCALE * MOVE_COST * sizes
         self._has_approach = np.isfinite(units.approach)
