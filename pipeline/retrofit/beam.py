@@ -25,6 +25,7 @@ from .match_scores import Scorer
 from .move_choice import Choice, Chooser
 
 _MOST_ROUNDS = 4
+"""More rounds learn little more, and make each stack smaller."""
 _LEAST_ROUND = 60.0
 """The work that is worth a round of its own. Each has the fixed cost of solving one stack."""
 _WORK_A_PARENT = 100.0
@@ -62,7 +63,10 @@ class _Draft(NamedTuple):
 
 
 class Beam:
-    """`prices` are by utility. `found` has the feasible candidates for each number of changes."""
+    """`prices` are by utility. `found` has the feasible candidates for each number of changes.
+
+    It can `adopt` the candidates of the beam that it is `like`, and that one its own.
+    """
 
     def __init__(
         self, rules: Rules, estimator: Estimator, prices: Mapping[str, float], like: "Beam | None" = None
@@ -137,7 +141,7 @@ class Beam:
         self._remade([(today, [one.move for one in other.lineage if one.move]) for other in others])
 
     def _openers(self, count: int) -> list[Candidate]:
-        """Those whose last unit is idle on a stream that has no heater or cooler. A further change may give it a path."""
+        """Those whose last unit is idle on a stream with no heater or cooler. Another change may give it a path."""
         first: dict[Hashable, Candidate] = {}
         for one in self.found[count]:
             if not one.in_use and one.parent and one.parent.in_use and one.move:
@@ -207,10 +211,8 @@ class Beam:
             found = self._estimated(drafts)
             if not count and found:
                 # Today's parts share nothing, so the best of each can all be had at once.
-                best = {
-                    part.structure: part
-                    for part in sorted((p for one in self.found[0] for p in one.parts), key=lambda p: -p.cost)
-                }
+                each = sorted((part for one in self.found[0] for part in one.parts), key=lambda part: -part.cost)
+                best = {part.structure: part for part in each}
                 parts = tuple(best[part.structure] for part in self.found[0][0].parts)
                 self.found[0].append(replace(self.found[0][0], parts=parts, value=sum(part.cost for part in parts)))
 
@@ -222,10 +224,8 @@ class Beam:
 
     def _estimated(self, drafts: Sequence[_Draft]) -> list[Candidate]:
         self.estimated += len(drafts)
-        done = list[Candidate]()
-        for (candidate, _), part in zip(
-            drafts, self._estimator.estimates([one.problem for one in drafts]), strict=True
-        ):
+        done, found = list[Candidate](), self._estimator.estimates([one.problem for one in drafts])
+        for (candidate, _), part in zip(drafts, found, strict=True):
             parts = (*candidate.parts, part)
             value = sum(one.cost for one in parts) + self.basis.annuity * candidate.structural_cost
             done.append(replace(candidate, parts=parts, value=value))

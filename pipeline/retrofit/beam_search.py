@@ -124,10 +124,8 @@ class Search:
         """Where the best turned out better than its estimate, another may do so by twice as much."""
         sized, weight = held.sized, 1.0 if self.rules.economic else _EMPHASIS
         cost = weight * sized.utility_cost + self.basis.annuity * sized.capital
-        saving, hidden = (
-            abs(weight * self.basis.utility_cost - cost),
-            self._saving.value_of(held.candidate, cost) - cost,
-        )
+        saving = abs(weight * self.basis.utility_cost - cost)
+        hidden = self._saving.value_of(held.candidate, cost) - cost
         return candidate.value - 2 * max(hidden, 0.0) < cost - _WORTH_SIZING * saving
 
     def _size_for_heating(self, count: int, least_hot_utility: float) -> None:

@@ -78,7 +78,7 @@ class InteriorPoint:
     def at(
         cls, start: Array, sums: Array, totals: Array, first: Linearised, penalised: Mask, held: Mask
     ) -> "InteriorPoint":
-        """`sums` z = `totals` are the balances. The prices of `penalised` rows are no real costs. `held` z never move."""
+        """`sums` z = `totals` are the balances. `penalised` rows have no real price, and `held` z never move."""
         barrier = np.full((len(start), 1), _FIRST_BARRIER)
         width = barrier / first.prices
         middle = np.hypot(first.excess, 2 * width) / 2 + width

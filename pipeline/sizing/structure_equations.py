@@ -54,15 +54,13 @@ _POINTS = 5
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """A structure at one point. Slopes are by the variables, and `local` ones by a unit's four end places."""
+    """A structure at one point. Slopes are by the variables."""
 
     slack: Array
     """Each limit's margin, in K or the like. It is negative where the limit is broken."""
     slack_slopes: Array
-    local_slack: Array
     area: Array
     area_slopes: Array
-    local_area: Array
     needs: Needs | None = None
 
 
@@ -334,10 +332,10 @@ class Structure:
             slack = np.concatenate([slack, weights * (limits - places[rows])])
             slopes = np.vstack([slopes, -weights[:, None] * moves[rows]])
         if not areas:
-            return State(slack, slopes, local_slack, np.empty(0), np.empty(0), np.empty(0))
+            return State(slack, slopes, np.empty(0), np.empty(0))
 
         profiles = Profiles(along, hot_places, cold_places, hot, cold)
-        return State(slack, slopes, local_slack, *self.areas.at(x, profiles, by_end))
+        return State(slack, slopes, *self.areas.at(x, profiles, by_end))
 
     def _places(self, x: Array) -> tuple[Array, Array]:
         """The hot inlets, hot outlets, cold inlets and cold outlets on the curves' axis, and their slopes."""

@@ -158,8 +158,8 @@ class UnitAreas:
             if spec.u and not (spec.pattern.counter_current or spec.pattern.parallel):
                 self._patterns.setdefault(spec.pattern, []).append(index)
 
-    def at(self, x: Array, profiles: Profiles, by_end: Array) -> tuple[Array, Array, Array, Needs]:
-        """The areas, their slopes by the variables, and by the end positions, whose own slopes are `by_end`."""
+    def at(self, x: Array, profiles: Profiles, by_end: Array) -> tuple[Array, Array, Needs]:
+        """The areas and their slopes by the variables. `by_end` has the slopes of the end positions."""
         hot, cold = profiles.hot, profiles.cold
         count = hot.shape[1]
         duty, (ideal, by_share, u) = x[:count], self._zones(x, profiles)
@@ -180,7 +180,7 @@ class UnitAreas:
         needs = Needs(
             duty, area, out_of_reach, ideal, by_share, u, factor, self._parallel_factor(hot, cold), ends, by_end
         )
-        return area, area_slopes, local_area, needs
+        return area, area_slopes, needs
 
     def _parallel_factor(self, hot: Array, cold: Array) -> Array | None:
         if not self._parallel:
