@@ -30,6 +30,8 @@ class Case:
     """The file or sheet that the settings came from."""
     modes: tuple["Mode", ...] = ()
     """Every way in which the plant runs, the most hours first. The rest of this case is then that first mode's."""
+    in_fahrenheit: bool = False
+    """Its streams' temperatures were written so, and its owner may want the results in US units."""
 
     @property
     def wording(self) -> Wording:

@@ -78,3 +78,9 @@ class Finding:
         ways = (otherwise,) if isinstance(otherwise, Alternative) else tuple(otherwise or ())
         vars(self).update(kind=kind, item=item, message=Message.of(message), serious=serious)
         vars(self).update(otherwise=ways, effect=effect, modes=tuple(modes))
+
+
+def doubted_unit(finding: Finding) -> str | None:
+    """The cooler or condenser whose duty the finding says that a real plant may not have to spare."""
+    part = {"condensed_gas": ":condenser", "possible_loss": "", "possible_customer": ""}.get(finding.kind)
+    return None if part is None else finding.item + part

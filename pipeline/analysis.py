@@ -10,6 +10,7 @@ from .capital.model import CapitalTargets
 from .capital.stage import target_capital
 from .columns.model import ColumnStudy
 from .columns.stage import study_columns
+from .doubted_projects import without_doubted_projects
 from .doubts.model import Doubts
 from .doubts.stage import size_doubts
 from .ledger.model import Ledger
@@ -92,11 +93,15 @@ def analyse(case: Case, until: str | None = None, progress: Progress | None = No
 def _with_retrofit(analysis: Analysis, progress: Progress | None) -> Analysis:
     case, extraction, targets = analysis.case, analysis.extraction, analysis.targets
     most = case.settings.retrofit.max_changes
+
+    def finished(found: Retrofit) -> Retrofit:
+        return without_doubted_projects(with_more_changes(found, most), case.findings)
+
     if analysis.modes:
         from .retrofit.over_modes import find_retrofits_over_modes
 
         found = retrofit_on_site_over_modes(analysis.modes, lambda modes: find_retrofits_over_modes(modes, progress))
-        return replace(analysis, retrofit=found and with_more_changes(found, most))
+        return replace(analysis, retrofit=found and finished(found))
     if not (extraction and targets and analysis.diagnosis):
         return analysis
     from .retrofit.stage import find_retrofits
@@ -104,7 +109,7 @@ def _with_retrofit(analysis: Analysis, progress: Progress | None) -> Analysis:
     def search(case: Case, extraction: Extraction) -> Retrofit:
         return find_retrofits(case, analysis.balance, extraction, targets, progress)
 
-    return replace(analysis, retrofit=with_more_changes(retrofit_on_site(case, extraction, search), most))
+    return replace(analysis, retrofit=finished(retrofit_on_site(case, extraction, search)))
 
 
 def _each_mode(case: Case, until: str | None) -> Analysis:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from math import isclose
 from typing import Any
 
 from ...model.case import Case, Mode
@@ -164,7 +165,18 @@ def _one_case(
     flowsheet, found = _with_plant_data(flowsheet, tables)
     machines = read_machines(tables["machines"]) if "machines" in tables else ()
     case = Case(settings.name or name, flowsheet, utilities, settings, (*findings, *found))
-    return replace(case, machines=machines, columns=read_distillation(tables)), fluids
+    case = replace(case, machines=machines, columns=read_distillation(tables), in_fahrenheit=_in_fahrenheit(tables))
+    return case, fluids
+
+
+def _in_fahrenheit(tables: Mapping[str, Table]) -> bool:
+    table, key = (
+        (tables["flowsheet"], "temperature") if "flowsheet" in tables else (tables["streams"], "supply temperature")
+    )
+    if (column := table.numbers.get(key)) is None:
+        return False
+    scales = [unit.scale for row in range(len(table)) if (unit := column.unit_at(row))]
+    return bool(scales) and all(isclose(scale, 5 / 9) for scale in scales)
 
 
 def _with_plant_data(flowsheet: Flowsheet, tables: dict[str, Table]) -> tuple[Flowsheet, list[Finding]]:

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...model.alternatives import Alternative, OtherShape, Override, ruled_units
+from ...model.alternatives import Alternative, OtherShape, Override, ruled_streams, ruled_units
 from ...model.case import Case
-from ...model.findings import Finding
+from ...model.findings import Finding, doubted_unit
 from ...model.flowsheet import Flowsheet
 
 _QUESTIONS = ("block_type", "no_connectivity", "possible_exchanger", "unpaired_duty")
@@ -43,7 +43,7 @@ def unsettled(findings: Iterable[Finding], case: Case) -> list[Finding]:
         one
         for one in findings
         if not (one.kind in _QUESTIONS and one.item in answered)
-        and not (one.kind == "possible_loss" and one.item in case.settings.streams.leave_out)
+        and not (doubted_unit(one) and {one.item, doubted_unit(one)} & ruled_streams(case.settings))
         and not any(_is_settled(way, one.item, case) for way in one.otherwise)
     ]
 

@@ -8,6 +8,7 @@ from ...model.findings import Finding
 _HEAT_MISSING = (
     "left_out", "missing_duty", "missing_results", "no_connectivity", "not_calculated", "possible_exchanger",
     "row_left_out", "temperature_cross", "unknown_latent_heat", "unpaired_duty", "condensed_gas", "possible_loss",
+    "possible_customer",
 )  # fmt: skip
 
 

@@ -19,7 +19,7 @@ from ..retrofit.words import (
     warnings_in_brief,
 )
 from ..retrofit.works import in_brief
-from .topic import apart_from_project, speak_of_settings, yearly_crossings
+from .topic import apart_from_project, speak_of_settings, units_advice, yearly_crossings
 
 OFFENDERS_SHOWN = 5
 _ROUNDING = 1e-5
@@ -42,7 +42,7 @@ def study_summary(analysis: Analysis) -> Summary:
     advice = how_to_price(analysis.case) if analysis.diagnosis else ""
     if not advice and speak_of_settings(analysis.findings):
         advice = where_settings_go(analysis.case)
-    remarks += [advice] if advice else []
+    remarks += filter(None, (advice, units_advice(analysis.case)))
     return summarise(analysis.case.name, lines, remarks, findings, analysis.case.wording)
 
 
@@ -135,8 +135,9 @@ def _project(analysis: Analysis, display: Display) -> Iterator[Line]:
     retrofit = as_shown(analysis.retrofit)
     if (best := retrofit.recommended) is None:
         for finding in retrofit.findings:
-            if finding.kind in ("nothing_pays", "retrofit_skipped"):
-                yield "Recommended", display.words(finding.message)
+            if finding.kind in ("nothing_pays", "retrofit_skipped", "project_withheld"):
+                opening = "Nothing yet. " * (finding.kind == "project_withheld")
+                yield "Recommended", opening + display.words(finding.message)
         return
     aims = [display.words(one.message) for one in retrofit.opportunities if one.project is best]
     built = [". ".join(filter(None, (work.what, work.needs))) for work in in_brief(retrofit.today, best, display)]

@@ -5,6 +5,7 @@ from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from ...model.case import Case
 from ...model.findings import Finding
 from ...model.messages import SettingsPlace
 from ...pipeline.analysis import Analysis
@@ -117,6 +118,13 @@ def view(analysis: Analysis, display: Display) -> Answer:
         break_even=break_even(best and best.indicative, display),
         further=tuple((one, money_in_brief(one.project, display)) for one in opportunities if one.project is not best),
     )
+
+
+def units_advice(case: Case) -> str:
+    """For one who wrote in °F and is answered in °C."""
+    if not case.in_fahrenheit or case.settings.report.units != "si":
+        return ""
+    return "The case is written in °F. For results in °F and MMBtu/h, run again with --units us."
 
 
 def speak_of_settings(findings: Sequence[Finding]) -> bool:

@@ -17,7 +17,10 @@ from ...reports.formats.json_values import json_bytes
 MANIFEST = "manifest.json"
 MANIFEST_FORMAT = 1
 PRODUCT = "pinchline"
-LIBRARIES = ("jinja2", "networkx", "numpy", "pandas", "pandera", "pint", "pydantic", "scipy", "xlsxwriter")
+LIBRARIES = (
+    "chemicals", "highspy", "jinja2", "llvmlite", "networkx", "numba", "numpy", "pandas", "pandera", "pint", "pydantic",
+    "scipy", "thermo", "xlsxwriter",
+)  # fmt: skip
 
 
 def digest(content: bytes) -> str:
