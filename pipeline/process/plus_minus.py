@@ -44,7 +44,9 @@ def best_changes(rows: Sequence[Sensitivity], targets: Targets) -> tuple[Change,
     moves = []
     for row, sign in product(rows, (1, -1)):
         response = row.up if sign > 0 else row.down
-        if row.phase_change and row.variable != "temperature":
+        # A stream with so short a range is boiling or condensing, and to move one end would do away with its duty.
+        short = np.ptp(targets.segmented.stream[row.stream].curve.temperature) <= MODEST_KELVINS
+        if (row.phase_change and row.variable != "temperature") or (short and row.variable.endswith(" temperature")):
             continue
         size = min(response.range, MODEST_SHARE * row.value if row.variable == "duty" else MODEST_KELVINS)
         heating, cooling = (0.0 - response.step - rate * size for rate in (response.hot, response.cold))

@@ -10,6 +10,7 @@ from ..streams.model import Exchanger, Network
 from ..targets.model import ProblemTable, Targets
 from .placement import Placement, Tariff, place_utilities
 
+_ROUNDING = 1e-8
 _MUCH = 0.05
 """A missing price that could move the saving by more than this share belongs beside the answer."""
 _AMBIENT_COOLING = 0.04
@@ -91,10 +92,25 @@ def _both_sides(network: Network, unit: Exchanger, bill: Bill) -> float:
 
 
 def comparable_tariffs(network: Network, placement: Placement) -> tuple[Tariff | None, Tariff | None]:
-    """The least bills for heating and cooling. None for a side on which today's bill lacks a price."""
+    """The least bills for heating and cooling. None for a side that lacks a price, and so keeps today's mix.
+
+    It cannot keep a mix that would cost less than the placement, as one does that earns from steam no longer raised.
+    """
     used = {name for unit in network.exchangers if unit.duty > 0 for name in (unit.hot, unit.cold)}
     unpriced = {utility.hot for utility in network.utilities if utility.name in used and utility.price is None}
-    return None if True in unpriced else placement.heating, None if False in unpriced else placement.cooling
+    whole = None if True in unpriced else placement.heating, None if False in unpriced else placement.cooling
+    sides = zip(whole, placement.at_known_prices, utility_bill(network).prices, _bought(placement), strict=True)
+    heating, cooling = (
+        tariff or (least if least.cost > mean * load + _ROUNDING * abs(mean * load) else None)
+        for tariff, least, mean, load in sides
+    )
+    return heating, cooling
+
+
+def _bought(placement: Placement) -> tuple[float, float]:
+    """The heating and the cooling at the target."""
+    heating, cooling = (sum(load for load, _ in steps) for steps in placement.steps)
+    return heating or placement.unmet_heating, cooling or placement.unmet_cooling
 
 
 def saving_at_target(targets: Targets, bill: Bill) -> float | None:
@@ -106,12 +122,10 @@ def saving_at_target(targets: Targets, bill: Bill) -> float | None:
 
 
 def _placed_saving(network: Network, bill: Bill, placement: Placement) -> float:
-    cooling = sum(load for load, _ in placement.steps[1]) or placement.unmet_cooling
-    heating = sum(load for load, _ in placement.steps[0]) or placement.unmet_heating
-    sides = zip(comparable_tariffs(network, placement), bill.prices, (heating, cooling), strict=True)
+    sides = zip(comparable_tariffs(network, placement), bill.prices, _bought(placement), strict=True)
     costs = [tariff.cost if tariff else mean * load for tariff, mean, load in sides]
     saving = (bill.cost or 0.0) - sum(costs)
-    return saving if abs(saving) > 1e-8 * sum(map(abs, costs)) else 0.0
+    return saving if abs(saving) > _ROUNDING * sum(map(abs, costs)) else 0.0
 
 
 def unpriced_findings(targets: Targets, bill: Bill, saving: float | None) -> Iterator[Finding]:

@@ -47,6 +47,8 @@ class Placement:
     heating: Tariff | None = field(default=None, repr=False)
     """None unless the side has utilities and each has a price."""
     cooling: Tariff | None = field(default=None, repr=False)
+    at_known_prices: tuple[Tariff, ...] = field(default=(), repr=False)
+    """The bills for heating and for cooling, with any utility that has no price counted as free."""
     unmet_as: tuple[Utility | None, Utility | None] = field(default=(None, None), repr=False)
     """The utility whose price the unmet heating takes, and the unmet cooling. None where nothing is unmet."""
     steps: tuple[Steps, Steps] = field(default=((), ()), repr=False)
@@ -115,6 +117,7 @@ def place_utilities(
         released=sum(spared.values(), 0.0),
         heating=tariffs[0] if all_priced(hot) else None,
         cooling=tariffs[1] if all_priced(cold) else None,
+        at_known_prices=tuple(tariffs),
         unmet_as=(stand_ins[0], stand_ins[1]),
         steps=(steps[0], steps[1]),
     )

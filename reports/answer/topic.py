@@ -72,6 +72,7 @@ class Answer:
     """Those of the recommended project."""
     assumed: str = ""
     break_even: str = ""
+    units_advice: str = ""
     further: tuple[tuple[Opportunity, str], ...] = ()
     """Each opportunity that is not the recommended project, with what it pays."""
 
@@ -88,7 +89,7 @@ def view(analysis: Analysis, display: Display) -> Answer:
         excess = diagnosis.excess if abs(diagnosis.excess) > _rounding(diagnosis) else 0.0
         terms = crossings(diagnosis, levels.useful_sinks if levels else ())
     else:
-        return Answer(statuses, settings, findings, in_doubt=doubted)
+        return Answer(statuses, settings, findings, in_doubt=doubted, units_advice=units_advice(analysis.case))
     standing = "over" if excess > 0 else "beats" if excess else "meets"
     offenders = tuple(term for term in terms if term.heat > 0)
     credits = tuple(term for term in terms if term.heat < 0)
@@ -116,6 +117,7 @@ def view(analysis: Analysis, display: Display) -> Answer:
         warnings=tuple(warnings_in_brief(best, display)) if best else (),
         assumed=assumed(retrofit) if retrofit else "",
         break_even=break_even(best and best.indicative, display),
+        units_advice=units_advice(analysis.case),
         further=tuple((one, money_in_brief(one.project, display)) for one in opportunities if one.project is not best),
     )
 

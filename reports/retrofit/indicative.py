@@ -1,6 +1,7 @@
 """Figures on assumed prices and costs: where they stand in for the case's own, and their results and words."""
 
 from dataclasses import asdict, replace
+from math import isclose
 from typing import Any
 
 from ...pipeline.indicative.model import Assumptions, Indicative
@@ -25,7 +26,8 @@ def as_shown(retrofit: Retrofit) -> Retrofit:
 def _option(option: Option) -> Option:
     if (money := option.indicative) is None or option.net_per_year is not None:
         return replace(option, indicative=None)
-    sigma = option.saving_sigma if option.utility_saving == money.saving_per_year else None
+    own = option.utility_saving
+    sigma = option.saving_sigma if own is not None and isclose(own, money.saving_per_year) else None
     return replace(option, **_figures(money), net_per_year=money.net_per_year, saving_sigma=sigma, area_cost={})
 
 

@@ -152,7 +152,7 @@ def _project(analysis: Analysis, retrofit: Retrofit, number: int, display: Displ
     rows = [
         UnitRow(
             name, before.get(name), after.get(name), had.get(name), has.get(name), name in worked,
-            _unknown(today, before.get(name)), _unknown(today, after.get(name)),
+            _unknown(studied.targets.segmented, before.get(name)), _unknown(today, after.get(name)),
         )
         for name in before | after
         if name not in releases

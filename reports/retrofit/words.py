@@ -20,7 +20,9 @@ def warnings_in_brief(option: Option, display: Display) -> list[Finding]:
         "{units} would have a temperature cross, which takes more shells than were counted{dearer}. "
         "To size and cost those, write shells = true under [retrofit] in {settings}.",
         units=listed(dict.fromkeys(one.item for one in crosses)),
-        dearer=f". They add about {display.text('share', dearer)} to the capital" if dearer and dearer > 0 else "",
+        dearer=f". In all, shells add about {display.text('share', dearer)} to the capital"
+        if dearer and dearer > 0
+        else "",
     )
     return [
         *(one for one in option.findings if one not in crosses),

@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 from reference import case_path
+from simulated_backup import Backup
 
 import pinchline
 from pinchline.cli.summary import print_summary
@@ -12,6 +13,9 @@ from pinchline.extract.case.settings_file import parse_toml
 from pinchline.extract.case.settings_keys import settings_values, sheet_settings
 from pinchline.extract.files.grids import Grid
 from pinchline.model.findings import InputError
+from pinchline.reports.display import Display
+from pinchline.reports.retrofit.indicative import as_shown
+from pinchline.reports.retrofit.topic import view as retrofit_view
 from pinchline.reports.study_page import render_report
 from pinchline.runs.cases.case_files import toml_text
 from pinchline.runs.cases.option_cases import option_files
@@ -203,3 +207,22 @@ def test_a_temperature_cross_is_on_the_first_screen_once_and_casts_no_doubt_on_t
     assert "it needs 2 shells and 49.9 m² in all" in text
     assert text.count("temperature cross") == 1 and "As it was read" not in text
     assert "add about 70 % to the capital" in text
+
+
+def test_a_stand_in_utility_has_no_temperature_today(tmp_path):
+    backup = Backup()
+    backup.heater("C1", 900, 300)
+    backup.heater("H1", 100, 800)
+    (path := tmp_path / "plant.bkp").write_bytes(backup.data())
+    analysis = pinchline.run(path).analysis
+    rows = {row.name: row for row in retrofit_view(analysis, Display.of(analysis.case)).projects[0].units}
+    assert (rows["C1"].unknown_before, rows["H1"].unknown_before) == (("cold_in", "cold_out"), ("hot_in", "hot_out"))
+
+
+def test_a_saving_keeps_its_sigma_where_only_the_capital_is_assumed(tmp_path):
+    retrofit = pinchline.run(small_case(tmp_path)).analysis.retrofit
+    best = replace(
+        retrofit.recommended, saving_sigma=5.0, utility_saving=retrofit.recommended.utility_saving * (1 + 1e-14)
+    )
+    shown = as_shown(replace(retrofit, options=(best,), recommended=best, plan=(), opportunities=())).recommended
+    assert shown.indicative and shown.saving_sigma == 5.0

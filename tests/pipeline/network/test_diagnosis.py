@@ -5,6 +5,7 @@ import pytest
 from plants import UTILITIES, random_network, stream
 from pytest import approx
 
+import pinchline
 from pinchline.model.route import Branch, Split
 from pinchline.model.utilities import Utility
 from pinchline.pipeline.network.stage import diagnose
@@ -146,3 +147,19 @@ def test_a_branch_that_overshoots_its_target_short_of_the_pinch_crosses_nothing(
     diagnosis = diagnosed(Network(streams, UTILITIES, units))
     assert (diagnosis.units[0].cold_out, diagnosis.units[0].cross_pinch) == approx((70, 0))
     assert not diagnosis.mixing
+
+
+def test_a_missing_price_does_not_keep_the_credit_for_steam_that_is_no_longer_raised(tmp_path):
+    # At the target all 1,000 kW of the oil heat the feed, so 100,000 of heating is saved and 40,000 of credit lost.
+    files = {
+        "streams": "name,supply temperature [°C],target temperature [°C],duty [kW],path\n"
+        "Oil,300,200,1000,B1\nFeed,100,150,1000,H1\nVapour,60,50,3000,C1\n",
+        "exchangers": "name,hot,cold\nB1,Oil,Boiler\nH1,Steam,Feed\nC1,Vapour,Water\n",
+        "utilities": "name,type,supply temperature [°C],target temperature [°C],price [USD/(kW yr)]\n"
+        "Steam,hot,250,250,100\nBoiler,cold,150,150,-40\nWater,cold,20,30,\n",
+    }
+    for name, text in files.items():
+        (tmp_path / f"{name}.csv").write_text(text, encoding="utf-8")
+    analysis = pinchline.run(tmp_path, until="network").analysis
+    assert analysis.diagnosis.saving == approx(60_000)
+    assert analysis.diagnosis.target_cost == approx(analysis.levels.placement.cost, abs=1e-6)

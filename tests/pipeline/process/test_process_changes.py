@@ -231,3 +231,12 @@ def test_cooling_water_a_little_below_ambient_is_no_refrigerant(supply, target, 
     utilities = [Utility("Coolant", False, supply, target)]
     targets = targets_of(stream("Product", True, [80, 20], [600]), utilities=utilities)
     assert bool(study_process(case_of(utilities), targets).refrigeration.levels) is chilled
+
+
+def test_no_one_is_told_to_save_a_reboilers_duty_by_feeding_it_at_its_outlet_temperature(tmp_path):
+    heading = "name,supply temperature [°C],target temperature [°C],duty [kW]"
+    (path := tmp_path / "streams.csv").write_text(
+        f"{heading}\nReboiler,176,180,8000\nOil,150,50,900\n", encoding="utf-8"
+    )
+    changes = pinchline.run(path, until="targets").analysis.process.best_changes
+    assert [(one.variable, one.heating_saved) for one in changes if one.stream == "Reboiler"] == [("duty", 800)]
