@@ -43,7 +43,7 @@ def figures(out: Path) -> Iterator[Figure]:
     results, ratio, megabytes = designed(TESTS / "faults" / "retrofit" / "hundred-streams", out)
     (first, *_, best), target = results["design"]["networks"], results["targets"]["min_units_mer"]
     print(f"  {best['total_annual_cost']:,.0f} a year, in {ratio:.0f} times the imports")
-    yield Figure("hundred-streams: units at maximum recovery", first["units"], round(1.25 * target))
+    yield Figure("hundred-streams: units at maximum recovery", first["units"], int(1.1 * target))
     yield Figure("hundred-streams: units at least cost", best["units"], target)
     yield Figure("hundred-streams: memory", megabytes, 1000, "MB")
 

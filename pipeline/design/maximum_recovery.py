@@ -19,6 +19,8 @@ from .rules import Policy, Rules, Step
 
 _POLICIES = [Policy(*choices) for choices in product((False, True), (False, True), (True, False), (False, True))]
 _FEW_POLICIES = [Policy(), Policy(True, True, True, True), Policy(False, True, False, True)]
+_FANNED = [Policy(closest=True, far_ends=bool(seed % 2), fans=seed) for seed in range(2)]
+"""A large region that starts at a pinch is designed in these ways too."""
 _TRIED_IN_FULL = 25
 """A region with more streams than this is designed in three ways, and with over twice as many in two."""
 _CHECKING_COST = 4
@@ -41,19 +43,27 @@ def maximum_recovery(
 
         size = len(region.remainder.pieces) * (_CHECKING_COST if allowed else 1)
         policies = _POLICIES if size <= _TRIED_IN_FULL else _FEW_POLICIES[: 3 if size <= 2 * _TRIED_IN_FULL else 2]
+        if not allowed and size > _TRIED_IN_FULL and region.remainder.pinched:
+            policies = [*policies, *_FANNED]
         assembly.add(number, region, _simplest(region, [Rules(one, may if allowed else None) for one in policies]))
     return assembly.network(problem.released), tuple(assembly.reasons)
 
 
 def _simplest(region: Region, ways: list[Rules]) -> list[Step]:
-    """The steps with the fewest units, and then with the fewest splits. A way is given up once it has too many."""
+    """The steps with the fewest units, and then with the fewest splits.
+
+    A way is given up once it must have too many, or once its fans have left too little driving force for the rules.
+    """
     best, fewest = list[Step](), math.inf
     for rules in ways:
-        steps, units = list[Step](), 0
+        steps, units = list[Step](), 0.0
         for step in rules.steps(region.remainder):
             steps.append(step)
-            if (units := units + len(step.stage.matches)) > fewest:
+            stuck = rules.policy.fans is not None and step.rule == "transshipment"
+            if stuck or units + max(len(step.before.hot), len(step.before.cold)) > fewest:
+                units = math.inf
                 break
+            units += len(step.stage.matches)
         if (units, -len(steps)) < (fewest, -len(best)):
             best, fewest = steps, units
         if fewest == len(best) < len(region.remainder.pieces):
@@ -83,11 +93,13 @@ class _Assembly:
                 for piece in (piece for piece in (hot, cold) if piece.utility):
                     low, high = sorted(stage.taken[piece].temperature[[0, -1]] * (1 if region.upward else -1))
                     self.ranges[names[-1]] = float(low), float(high)
-            for piece, load in stage.loads.items():
-                own = [(name, match.duty) for name, match in zip(names, stage.matches, strict=True) if piece in match]
+            for piece in stage.loads:
+                own = [name for name, match in zip(names, stage.matches, strict=True) if piece in match]
                 if not piece.utility:
-                    split = Split(tuple(Branch(duty / load, (name,)) for name, duty in own))
-                    ends[piece.name][piece in stage.from_top].append(split if own[1:] else own[0][0])
+                    split = Split(
+                        tuple(Branch(share, (name,)) for name, share in zip(own, stage.shares(piece), strict=True))
+                    )
+                    ends[piece.name][piece in stage.from_top].append(split if own[1:] else own[0])
             self.reasons.append(_reason(tuple(names), number, region, step))
         for name, (bottom, top) in ends.items():
             self.falling[name] += [*top, *reversed(bottom)][:: 1 if region.upward else -1]

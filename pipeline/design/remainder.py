@@ -78,6 +78,8 @@ class Stage:
     matches: tuple[Match, ...]
     from_top: frozenset[Piece] = frozenset()
     """The streams that give their hot end to the stage. The others give their cold end."""
+    uneven: bool = False
+    """The branches of a cold stream may end at different temperatures, and then mix."""
 
     @cached_property
     def loads(self) -> dict[Piece, float]:
@@ -93,6 +95,24 @@ class Stage:
             piece: piece.between(*((piece.duty - load, piece.duty) if piece in self.from_top else (0.0, load)))
             for piece, load in self.loads.items()
         }
+
+    @cached_property
+    def needs(self) -> tuple[float, ...]:
+        """For each match, the least share of its cold stream's flow that keeps dTmin and does not pass its end."""
+        needs = []
+        for match in self.matches:
+            hot, cold = self.taken[match.hot], match.cold
+            kinks = cold.temperature[(cold.temperature > hot.bottom + NEAR) & (cold.temperature < hot.temperature[-1])]
+            levels = np.concatenate([hot.temperature[1:], kinks])
+            given = np.concatenate([hot.heat[1:], hot.below(kinks)]) * (match.duty / hot.duty)
+            needs.append(float((given / np.maximum(cold.below(levels + _BESIDE), _SAME_NODE * cold.duty)).max()))
+        return tuple(needs)
+
+    def shares(self, piece: Piece) -> list[float]:
+        """Of the flow of a stream, for each of its matches."""
+        weights = self.needs if self.uneven and not piece.hot else [match.duty for match in self.matches]
+        own = [weight for weight, match in zip(weights, self.matches, strict=True) if piece in match]
+        return [weight / sum(own) for weight in own]
 
     @property
     def room(self) -> float:
@@ -133,6 +153,12 @@ class Remainder:
         taken = stage.taken
         for match in stage.matches:
             hot, cold = taken[match.hot], taken[match.cold]
+            if stage.uneven:
+                own = [one for one in stage.matches if one.cold is match.cold]
+                reach = match.duty / stage.shares(match.cold)[own.index(match)]
+                if reach > match.cold.duty + self.trace:
+                    return False
+                cold = match.cold.between(0.0, min(reach, match.cold.duty))
             at = np.concatenate([hot.heat / hot.duty, cold.heat / cold.duty])
             given = np.interp(at * hot.duty, hot.heat, hot.temperature)
             if (given - np.interp(at * cold.duty, cold.heat, cold.temperature)).min() < -10 * NEAR:

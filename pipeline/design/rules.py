@@ -7,6 +7,7 @@ from itertools import product
 import networkx as nx
 import numpy as np
 
+from .fans import fans
 from .model import Rule
 from .remainder import NEAR, Match, Piece, Remainder, Stage
 from .transshipment import Allowed, transship
@@ -31,6 +32,8 @@ class Policy:
     """At a pinch, serve the largest CP first."""
     wide: bool = False
     """Split for streams that start near each other, not only for those that start together."""
+    fans: int | None = None
+    """With a seed, the streams at a pinch are matched together, on branches that end at different temperatures."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,11 @@ class Rules:
     def steps(self, remainder: Remainder) -> Iterator[Step]:
         """Steps that use up the region. The rules get a limited number, after which intervals are passed on."""
         patience = _STEPS_A_STREAM * len(remainder.pieces)
+        if self.policy.fans is not None and remainder.pinched:
+            for stage in fans(remainder, _first_interval(remainder), self.policy.fans):
+                if remainder.admits(stage):
+                    yield Step(remainder, stage, "split" if stage.matches[1:] else "pinch")
+                    remainder = remainder.after(stage)
         while remainder.hot and remainder.cold:
             patience -= 1
             step = self._by_rule(remainder) if patience > 0 else None

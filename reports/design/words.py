@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterable, Iterator
 
 from ...model.names import spoken
+from ...model.route import Split
 from ...model.settings.sections import Economics
 from ...pipeline.design.model import Designed, Reason
 from ...pipeline.network.model import UnitDiagnosis
-from ...pipeline.streams.model import Exchanger
+from ...pipeline.streams.model import Exchanger, Network
 from ..display import Display
 
 
@@ -51,7 +52,7 @@ def explain(reason: Reason, first: Designed, display: Display) -> str:
     if reason.rule == "small_unit":
         return " ".join([*sentences, "Without that, some unit would be too small to build."])
     if reason.rule == "pinch" or reason.split_for in ("count", "CP"):
-        sentences += _cp_rule(reason, process, units, display)
+        sentences += _cp_rule(reason, process, network, display)
     if reason.rule == "transshipment":
         sentences.append(
             "No match by the rules kept the target here, so this step passes on the heat of one temperature interval."
@@ -86,12 +87,13 @@ def _split(reason: Reason) -> Iterator[str]:
         yield f"To serve several streams over the same temperatures, {split}."
 
 
-def _cp_rule(reason: Reason, process: list[Exchanger], units: list[Exchanger], display: Display) -> Iterator[str]:
-    """A branch has its stream's CP in proportion to its duty."""
+def _cp_rule(reason: Reason, process: list[Exchanger], network: Network, display: Display) -> Iterator[str]:
+    """A branch has its share of its stream's CP."""
     cps = dict(reason.cp)
 
     def side(name: str, unit: Exchanger) -> tuple[float, str]:
-        cp = cps[name] * unit.duty / sum(other.duty for other in units if name in (other.hot, other.cold))
+        branches = (one for step in network.stream[name].route if isinstance(step, Split) for one in step.branches)
+        cp = cps[name] * next((one.share for one in branches if unit.name in one.route), 1.0)
         label = f"its branch of {spoken(name)}" if name in reason.split else spoken(name)
         return cp, f"{display.text('cp_flow', cp) if math.isfinite(cp) else 'latent heat'} for {label}"
 

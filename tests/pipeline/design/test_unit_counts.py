@@ -1,10 +1,11 @@
 """No network has a unit too small to build, or far more units than it needs. `designs.checked` holds the rule."""
 
+import numpy as np
 import pytest
 from designs import designed, generated, sizes
 from plants import UTILITIES, stream
 
-from pinchline.pipeline.design import evolution, stage
+from pinchline.pipeline.design import evolution, maximum_recovery, stage
 from pinchline.pipeline.streams.model import Network
 
 
@@ -46,6 +47,21 @@ def test_a_large_problem_comes_near_its_target_for_units(monkeypatch):
     first = designed("design-thirty-nine-stream", design={"effort": 0.2}).networks[0]
     assert first.diagnosis.excess == pytest.approx(0, abs=0.01)
     assert len(first.network.exchangers) <= 1.15 * first.targets.min_units_mer
+
+
+def test_branches_that_end_apart_save_units_at_a_crowded_pinch(monkeypatch):
+    monkeypatch.setattr(evolution, "_MOST_UNITS", 0)
+    rng, streams = np.random.default_rng(2), []
+    for number in range(60):
+        low = round(rng.uniform(40, 250), 1)
+        ends = low, round(low + rng.uniform(15, 120), 1)
+        streams.append(stream(f"S{number}", *ends[:: -1 if number % 2 else 1], rng.uniform(5, 80)))
+    network = Network(tuple(streams), ())
+    first = generated(network, dtmin="10 K").networks[0]
+    monkeypatch.setattr(maximum_recovery, "_FANNED", [])
+    without = generated(network, dtmin="10 K").networks[0]
+    assert first.diagnosis.excess == pytest.approx(0, abs=0.01)
+    assert len(first.network.exchangers) < len(without.network.exchangers)
 
 
 def test_an_interruption_while_units_are_taken_out_keeps_the_rules_network():
