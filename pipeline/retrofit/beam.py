@@ -23,6 +23,7 @@ from .candidates import Candidate, MoveName
 from .costs_and_constraints import Rules
 from .match_scores import Scorer
 from .move_choice import Choice, Chooser
+from .stand_ins import stand_ins
 
 _MOST_ROUNDS = 4
 """More rounds learn little more, and make each stack smaller."""
@@ -34,8 +35,8 @@ _WORK_OF_SCORING = 0.008
 """And for this much more, times the square of the units, which is what it takes to score all of a parent's moves."""
 _PARENTS_A_GRANDPARENT = 3
 """Moves of two changes are many and seldom win, so they start from a narrower beam."""
-_PARENTS_AN_OPENER = 2
-"""For this many parents there is one more that gains nothing yet, but may open a path."""
+_PAIRS_A_PARENT = 2
+"""Pairs of `stand_ins` that are tried, for each parent in the beam. They take about a tenth of the work."""
 _PARENTS_A_LEADER = 4
 """One leader is rebuilt, and one has its bypasses tried, for this many parents."""
 _REPEAT_SETBACK = 4
@@ -80,8 +81,6 @@ class Beam:
         self._bypasses_tried: set[Hashable] = set()
         self.found: dict[int, list[Candidate]] = {count: [] for count in range(rules.max_changes + 1)}
         self.estimated = 0
-        served = (unit for unit in rules.network.exchangers if rules.network.role(unit) != "exchanger")
-        self._unserved = rules.network.stream.keys() - {side for unit in served for side in (unit.hot, unit.cold)}
         loads = rules.network.utility_loads()
         self._money = _COST_RESOLUTION * (sum(abs(prices[name]) * load for name, load in loads.items()) or 1.0)
         """Costs closer than this are alike."""
@@ -104,13 +103,17 @@ class Beam:
         rounds = int(np.clip(work / _LEAST_ROUND, 1, _MOST_ROUNDS))
         width = max(2, round(work / (_WORK_A_PARENT + _WORK_OF_SCORING * len(self._existing) ** 2)))
         leaders, rebuilt = max(1, round(width / _PARENTS_A_LEADER)), list[Candidate]()
+        earlier = self.leaders(count - 2)[: max(1, width // _PARENTS_A_GRANDPARENT)] if count > 1 else []
+        pairs = [
+            (score / rank, one, moves)
+            for rank, one in enumerate(earlier, 1)
+            for score, moves in stand_ins(self._scorer, one)
+        ]
+        self._remade([pair[1:] for pair in sorted(pairs, key=lambda pair: -pair[0])[: _PAIRS_A_PARENT * width]])
         for number in range(rounds):
             progress(number / rounds)
             parents = list(dict.fromkeys([*rebuilt, *self.leaders(count - 1)]))[: width + len(rebuilt)]
-            for at, opener in enumerate(self._openers(count - 1)[: round(width / _PARENTS_AN_OPENER)]):
-                parents.insert(1 + at * (_PARENTS_AN_OPENER + 1), opener)
-            earlier = self.leaders(count - 2)[: max(1, width // _PARENTS_A_GRANDPARENT)] if count > 1 else []
-            self._tried(self._chooser.choices(list(dict.fromkeys(parents)), earlier), work / rounds)
+            self._tried(self._chooser.choices(parents, earlier), work / rounds)
             if count > 1 and number < rounds - 1:
                 rebuilt = self._without_one(self.leaders(count)[:leaders], count - 1)
         self._try_bypasses(count, leaders)
@@ -139,16 +142,6 @@ class Beam:
         """Try the structures that another search has found."""
         today = self.leaders(0)[0]
         self._remade([(today, [one.move for one in other.lineage if one.move]) for other in others])
-
-    def _openers(self, count: int) -> list[Candidate]:
-        """Those whose last unit is idle on a stream with no heater or cooler. Another change may give it a path."""
-        first: dict[Hashable, Candidate] = {}
-        for one in self.found[count]:
-            if not one.in_use and one.parent and one.parent.in_use and one.move:
-                last = one.changes[-1]
-                if last.kind == "new_exchanger" and self._unserved & {last.hot, last.cold}:
-                    first.setdefault((one.parent, one.move.kind), one)
-        return sorted(first.values(), key=lambda one: one.parent.value if one.parent else 0.0)
 
     def _without_one(self, leaders: Iterable[Candidate], count: int) -> list[Candidate]:
         chains = [

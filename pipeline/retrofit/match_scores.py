@@ -15,12 +15,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model.arrays import Array
+from ...model.arrays import Array, Indices
 from ...model.route import units_on
 from ..exchanger.mean_difference import log_mean
 from ..sizing.estimates import Estimate
 from ..sizing.network_edits import Location, branches_of
-from ..streams.model import Exchanger
+from ..streams.model import Exchanger, Network
 from .costs_and_constraints import Rules
 from .locations import priced_locations
 
@@ -61,6 +61,29 @@ class Pairing:
     per_kw: tuple[Array, Array]
     heat: tuple[Array, Array]
     installed: Array | float = 0.0
+
+
+def pairing(hot: Sites, cold: Sites, rows: Indices, columns: Indices) -> Pairing:
+    return Pairing(
+        (hot.side[rows], cold.side[columns]),
+        (hot.price[rows], cold.price[columns]),
+        (hot.place[rows], cold.place[columns]),
+        (hot.per_kw[rows], cold.per_kw[columns]),
+        (hot.heat[rows], cold.heat[columns]),
+    )
+
+
+def inlets(network: Network, sites: Sites) -> dict[str, int]:
+    """For each unit, the site just ahead of it."""
+    ahead = {
+        (stream.name, path, index): step
+        for stream in network.streams
+        for path, steps, _, _ in branches_of(stream.route, network.duties)
+        for index, step in enumerate(steps)
+        if isinstance(step, str)
+    }
+    places = ((at, (one.stream, one.path, one.index)) for at, one in enumerate(sites.locations) if not one.width)
+    return {ahead[place]: at for at, place in places if place in ahead}
 
 
 class Scorer:

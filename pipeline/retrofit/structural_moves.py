@@ -32,8 +32,8 @@ from ..sizing.network_edits import (
     unused_name,
 )
 from ..streams.model import Exchanger, Network
-from .candidates import Candidate
-from .match_scores import Numbers, Pairing, Scorer, Sites
+from .candidates import Candidate, MoveName
+from .match_scores import Numbers, Scorer, Sites, inlets, pairing
 from .model import Change
 
 _LONGEST_RUN = 3
@@ -122,7 +122,7 @@ class Neighbours:
 
         kind = _number(family, hot.width[rows] > 0, hot.side[rows], cold.side[columns])
         key = _number(family, 0, hot.anchor[rows], cold.anchor[columns])
-        return _ranked(scorer.scores(_pairing(hot, cold, rows, columns)), kind, key, build)
+        return _ranked(scorer.scores(pairing(hot, cold, rows, columns)), kind, key, build)
 
     def _moved_units(self) -> Moves:
         """An exchanger moved along its own streams, or with one side given to another stream."""
@@ -133,7 +133,7 @@ class Neighbours:
             .T
         )
         moved, rows, columns = self._other_places(own)
-        pairs, duty = _pairing(hot, cold, rows, columns), np.array([unit.duty for unit in units])[moved]
+        pairs, duty = pairing(hot, cold, rows, columns), np.array([unit.duty for unit in units])[moved]
         standing = np.array([self._standing(unit) for unit in units]).reshape(-1, 2, 3)[moved].transpose(1, 2, 0)
         for at, (inlet, _, effect) in enumerate(standing):
             # Its own stream no longer feels it: downstream it is warmer, and upstream a kW does it no harm.
@@ -186,23 +186,16 @@ class Neighbours:
 
     @cached_property
     def _inlets(self) -> dict[tuple[str, bool], tuple[float, float, float]]:
-        found, curves = dict[tuple[str, bool], tuple[float, float, float]](), self.rules.basis.curves
-        steps = {
-            (stream.name, path): steps
-            for stream in self.network.streams
-            for path, steps, _, _ in branches_of(stream.route, self.network.duties)
-        }
+        found = dict[tuple[str, bool], tuple[float, float, float]]()
         upstream = {
             unit.name: own
             for part in self.candidate.parts
             for unit, own in zip(part.structure.units, part.marginals.upstream.T.tolist(), strict=True)
         }
         for hot, sites in ((True, self._hot), (False, self._cold)):
-            for at, place, price in zip(sites.locations, sites.place.tolist(), sites.price.tolist(), strict=True):
-                run = steps.get((at.stream, at.path), ())
-                if not at.width and at.index < len(run) and isinstance(name := run[at.index], str):
-                    effect = upstream[name][not hot] / (at.share * curves.duty[at.stream])
-                    found[name, hot] = place, price - effect, effect
+            for name, at in inlets(self.network, sites).items():
+                effect = upstream[name][not hot] * sites.per_kw[at]
+                found[name, hot] = sites.place[at], sites.price[at] - effect, effect
         return found
 
     def _move(self, unit: Exchanger, hot: Location, cold: Location) -> Move | None:
@@ -289,22 +282,18 @@ class Neighbours:
         return Change("split", stream=stream, units=units, cost=self.rules.work_cost("split"))
 
 
+def new_unit_name(hot: Sites, cold: Sites, row: int, column: int) -> MoveName:
+    """Of a new unit in line, between these two sites."""
+    kind = _number(Family.NEW_UNIT, 0, hot.side[row], cold.side[column])
+    return MoveName(int(kind), int(_number(Family.NEW_UNIT, 0, hot.anchor[row], cold.anchor[column])))
+
+
 def family_of(kind: int) -> Family:
     return Family(kind % len(Family))
 
 
 def _number(family: Family, first: Numbers | Mask | int, second: Numbers | int, third: Numbers) -> Numbers:
     return ((np.asarray(first, dtype=np.int64) * _NUMBERS + second) * _NUMBERS + third) * len(Family) + family
-
-
-def _pairing(hot: Sites, cold: Sites, rows: Indices, columns: Indices) -> Pairing:
-    return Pairing(
-        (hot.side[rows], cold.side[columns]),
-        (hot.price[rows], cold.price[columns]),
-        (hot.place[rows], cold.place[columns]),
-        (hot.per_kw[rows], cold.per_kw[columns]),
-        (hot.heat[rows], cold.heat[columns]),
-    )
 
 
 def _ranked(scores: Array, kind: Numbers, key: Numbers, build: Callable[[int], Move | None]) -> Moves:

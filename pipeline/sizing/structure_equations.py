@@ -127,6 +127,7 @@ class Structure:
         self.is_heat = self.is_excess | (np.arange(self.size) < count)
         """Which variables are in kW. The rest are shares."""
         self._compile_variables()
+        del self._entries, self._sums, self._start  # a search keeps thousands of structures
 
     @cached_property
     def prices(self) -> Array:
