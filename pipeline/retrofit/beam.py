@@ -39,7 +39,7 @@ _PAIRS_A_PARENT = 2
 """Pairs of `stand_ins` that are tried, for each parent in the beam. They take about a tenth of the work."""
 _PARENTS_A_LEADER = 4
 """One leader is rebuilt, and one has its bypasses tried, for this many parents."""
-_REPEAT_SETBACK = 4
+_REPEAT_SETBACK = 10
 """The nth repeat of a set of matches falls back this * n^2 places, to keep the beam diverse."""
 _OTHER_LOCATIONS = 3
 """Locations tried for a move that is made again, where its own are gone."""

@@ -15,6 +15,8 @@ _SIZE_POWER = 2.5
 """The moves grow about as this power of the units."""
 _LARGE_SIZE = 50
 """Beyond this many units the work grows again, as the root of their number."""
+_FEW = 3
+"""Beyond this many changes the work grows with their number, as more lines of search must be kept alive."""
 _LEAST_WORK = 25.0
 """However low the effort, each family of moves gets a few turns."""
 _AT_TARGET = 0.25
@@ -72,7 +74,7 @@ class Search:
             beam.start()
         for count in range(self.rules.max_changes + 1 if structural else 1):
             self._report(count, 0.0)
-            work = self._work(self._at_target(least_hot_utility) if count > 1 else None)
+            work = self._work(self._at_target(least_hot_utility) if count > 1 else None) * max(count / _FEW, 1.0)
             if count:
                 saving.deepen(count, work, lambda done, count=count: self._report(count, _EXPLORING * done))
             self._report(count, _EXPLORING)

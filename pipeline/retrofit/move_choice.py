@@ -1,5 +1,6 @@
 """Which moves are tried next. Half go by their scores, and half by what the same move has gained elsewhere."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
@@ -14,9 +15,11 @@ _TURNS = {Family.NEW_UNIT: 3.0, Family.MOVED_UNIT: 1.5, Family.SPLIT: 1.0, Famil
 """Each family's share of the turns. New units open new paths, and so save the most."""
 _RANK_DECAY = 0.4
 """The parent of rank r gets turns in proportion to 1 / (1 + this * r)."""
+_MOST_DOUBT = 16.0
+"""A match that scores well but gains nothing waits longer each time, up to this factor, so that others get a turn."""
 _ELSEWHERE = 0.9
 """A match at untried locations is expected to gain this share of its best."""
-_REPEAT_SETBACK = 0.01
+_LOCATION_SETBACK = 0.01
 """Each further location of one match on one parent is expected to gain less, by this share of the best gain."""
 Choice = tuple[Candidate, MoveName, Move]
 
@@ -49,6 +52,7 @@ class Chooser:
         self._queues: dict[tuple[Candidate, Family], _Queue] = {}
         self._by_kind: dict[int, float] = {}
         self._by_key: dict[int, float] = {}
+        self._tries, self._gained = Counter[int](), Counter[int]()
 
     def choices(self, parents: Sequence[Candidate], grandparents: Sequence[Candidate]) -> Iterator[Choice]:
         """Untried moves, the most promising first. A move of two changes starts from a grandparent."""
@@ -61,7 +65,9 @@ class Chooser:
         index = np.concatenate([np.arange(len(queue.untried)) for queue in queues])
         untried = np.concatenate([queue.untried for queue in queues])
         shares = np.array([_TURNS[family] / (1 + _RANK_DECAY * rank) for rank, _, family in ranks])
-        turns = np.concatenate([queue.position for queue in queues]) / shares[owner]
+        doubts = _Table({kind: (1 + tries) / (1 + self._gained[kind]) for kind, tries in self._tries.items()})
+        doubt = np.nan_to_num(doubts.of(np.concatenate([queue.moves.kind for queue in queues])), nan=1.0)
+        turns = np.concatenate([queue.position for queue in queues]) * np.minimum(doubt, _MOST_DOUBT) / shares[owner]
         expected = np.concatenate(self._expected(queues))
         orders = (np.argsort(np.where(untried, one, np.inf), kind="stable") for one in (turns, expected))
         lengths = untried.sum(), (untried & np.isfinite(expected)).sum()
@@ -77,6 +83,8 @@ class Chooser:
         return [choice for at in found.tolist() if (choice := queue.taken(at))]
 
     def note(self, parent: Candidate, name: MoveName, gain: float) -> None:
+        self._tries[name.kind] += 1
+        self._gained[name.kind] += gain > 0
         own = self._queue(parent, family_of(name.kind)).gains
         for gains, number in ((own, name.kind), (self._by_kind, name.kind), (self._by_key, name.key)):
             gains[number] = max(gains.get(number, -np.inf), gain)
@@ -91,7 +99,7 @@ class Chooser:
     def _expected(self, queues: Sequence[_Queue]) -> list[Array]:
         """The value that each move should reach, and infinity for one of a kind that has never been of use."""
         by_kind, by_key, found = _Table(self._by_kind), _Table(self._by_key), list[Array]()
-        setback = _REPEAT_SETBACK * max([0.0, *self._by_kind.values()])
+        setback = _LOCATION_SETBACK * max([0.0, *self._by_kind.values()])
         for queue in queues:
             kinds = queue.moves.kind
             best, own, exact = by_kind.of(kinds), _Table(queue.gains).of(kinds), by_key.of(queue.moves.key)
