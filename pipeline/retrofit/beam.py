@@ -45,6 +45,8 @@ _OTHER_LOCATIONS = 3
 """Locations tried for a move that is made again, where its own are gone."""
 _MOST_BYPASS_ROUNDS = 4
 """Each opens or closes one more bypass."""
+_FOR_BYPASSES = 0.5
+"""The most work that they add, as a share of a depth's. It binds where a limit makes a large plant one part."""
 _WORK_OF_KNOWN = 0.1
 """The share of the work that it takes to find that a structure has been estimated before."""
 _COST_RESOLUTION = 2e-5
@@ -85,8 +87,8 @@ class Beam:
         self._money = _COST_RESOLUTION * (sum(abs(prices[name]) * load for name, load in loads.items()) or 1.0)
         """Costs closer than this are alike."""
 
-    def start(self) -> None:
-        """Estimate today's structure."""
+    def start(self, work: float) -> None:
+        """Estimate today's structure. `work` is that of a depth."""
         structures = [Structure(self.basis, part) for part in independent_parts(self.basis, self.rules.network)]
         parts = self._estimator.estimates([Problem(one, one.weights(self._prices)) for one in structures])
         parts = [
@@ -96,7 +98,7 @@ class Beam:
         self._todays = {self._shape(one.network) for one in structures}
         self._known[frozenset()] = today
         self.found[0].append(today)
-        self._try_bypasses(0, 1)
+        self._try_bypasses(0, 1, work)
 
     def deepen(self, count: int, work: float, progress: Callable[[float], None]) -> None:
         """Spend about so much work on structures of `count` changes."""
@@ -116,7 +118,7 @@ class Beam:
             self._tried(self._chooser.choices(parents, earlier), work / rounds)
             if count > 1 and number < rounds - 1:
                 rebuilt = self._without_one(self.leaders(count)[:leaders], count - 1)
-        self._try_bypasses(count, leaders)
+        self._try_bypasses(count, leaders, work)
 
     def leaders(self, count: int) -> list[Candidate]:
         """By value, but each further candidate with the same matches falls further back."""
@@ -188,17 +190,19 @@ class Beam:
             self._chooser.note(parent, name, parent.value - child.value if useful else -np.inf)
         return [self._known[key] for _, _, key in made]
 
-    def _try_bypasses(self, count: int, most: int) -> None:
+    def _try_bypasses(self, count: int, most: int, work: float) -> None:
         """Switch off each existing unit that is at its least approach, and bring back those that are off.
 
         Neither costs anything, and a sizing cannot find them, since the approach holds until the unit is off.
         """
+        work *= _FOR_BYPASSES
         for _ in range(_MOST_BYPASS_ROUNDS):
             drafts = list[_Draft]()
             for one in self.ranked(count)[:most]:
                 for part, shape in zip(one.parts, one.shapes, strict=True):
                     for idle in _other_bypasses(one, part) if shape or not count else ():
-                        if (key := (part.structure, idle, one.changes)) not in self._bypasses_tried:
+                        if work > 0 and (key := (part.structure, idle, one.changes)) not in self._bypasses_tried:
+                            work -= work_of(part.structure.count)
                             self._bypasses_tried.add(key)
                             drafts.append(self._draft(_opened(one, [part], shape), part.structure, idle))
             found = self._estimated(drafts)

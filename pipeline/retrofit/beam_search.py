@@ -71,7 +71,7 @@ class Search:
     def run(self, least_hot_utility: float, structural: bool = True) -> None:
         saving, heating = self._saving, self._heating
         for beam in dict.fromkeys((saving, heating)):
-            beam.start()
+            beam.start(self._work(None))
         for count in range(self.rules.max_changes + 1 if structural else 1):
             self._report(count, 0.0)
             work = self._work(self._at_target(least_hot_utility) if count > 1 else None) * max(count / _FEW, 1.0)
