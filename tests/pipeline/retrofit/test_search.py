@@ -282,3 +282,20 @@ def test_the_bound_allows_for_a_unit_that_runs_closer_than_the_target_does(tmp_p
     assert analysis.diagnosis.excess < 0
     assert analysis.retrofit.recommended.heat_saving == pytest.approx(100, abs=0.01)
     assert analysis.retrofit.bound.heat_saving == pytest.approx(100, abs=0.01)
+
+
+def test_two_new_units_take_over_an_exchanger_whose_cold_side_has_no_heater(tmp_path):
+    """E1 spends heat at 300 °C on a stream at 60 °C. W can do that instead, and H can then spare the steam."""
+    streams = (
+        stream("H", 300, 280, 50.0, ("E1",), h=1.0),
+        stream("C", 50, 70, 50.0, ("E1",), h=1.0),
+        stream("W", 140, 120, 50.0, ("C1",), h=1.0),
+        stream("D", 180, 200, 50.0, ("H1",), h=1.0),
+    )
+    units = Exchanger("E1", "H", "C", 1000), Exchanger("C1", "W", "water", 1000), Exchanger("H1", "steam", "D", 1000)
+    retrofit = {"max_changes": 2, "changes": ["new_exchanger"], "effort": 0.01}
+    analysis = studied(Network(streams, unmatched().utilities, units), tmp_path, economics=COSTS, retrofit=retrofit)
+    project = analysis.retrofit.recommended
+    assert {(one.hot, one.cold) for one in project.changes} == {("W", "C"), ("H", "D")}
+    assert project.heat_saving == pytest.approx(1000)
+    assert "brought all the gain" in next(str(one.message) for one in analysis.findings if one.kind == "more_changes")
