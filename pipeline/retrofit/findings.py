@@ -15,6 +15,8 @@ from .model import Option, Retrofit
 
 _UNCHANGED = 1e-3
 """A match whose duty grows by less than this share of a reactor's is as it is today."""
+_HOTTEST_FLUID = 600.0
+"""In °C. No steam, oil or molten salt is piped hotter, so a hotter utility is a flame or its flue gas."""
 
 
 def reactor_findings(flowsheet: Flowsheet, today: Network, option: Option) -> Iterator[Finding]:
@@ -73,7 +75,9 @@ def bought_heat_findings(rules: Rules, network: Network) -> Iterator[Finding]:
 def fired_heater_findings(pricing: Pricing, option: Option) -> Iterator[Finding]:
     """A cost law for exchangers is far too low for a furnace."""
     for change in option.changes if pricing.own_settings.economics.new_heater is None else ():
-        if change.kind == "new_exchanger" and change.unit and pricing.is_assumed_furnace(change.hot or ""):
+        source = option.network.utility.get(change.hot or "")
+        fired = source and (pricing.is_assumed_furnace(source.name) or source.supply_temperature > _HOTTEST_FLUID)
+        if change.kind == "new_exchanger" and change.unit and fired:
             message = (
                 f"{change.unit} is a new fired heater, and is costed as an exchanger, which is too little. "
                 "Give a new_heater cost law under [economics]."

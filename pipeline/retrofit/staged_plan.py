@@ -22,7 +22,9 @@ _LEAST_STEP = 0.02
 
 def stages(rules: Rules, project: SizedCandidate) -> list[SizedCandidate]:
     """The networks on the way to a project. Each stage is the one that then pays back soonest."""
-    final, lineage, run = project.sized, project.candidate.lineage, _Running(rules, project.sized)
+    final, run = project.sized, _Running(rules, project.sized)
+    # A change that is of no use until the next is built with it.
+    lineage = [one for one in project.candidate.lineage if one.in_use or one is project.candidate]
     least = _LEAST_STEP * (rules.basis.utility_cost - final.utility_cost)
     found, built, cost, spent = list[SizedCandidate](), frozenset[str](), rules.basis.utility_cost, 0.0
     while True:

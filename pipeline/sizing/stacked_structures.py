@@ -47,7 +47,7 @@ class Stack:
         self.start = stacked([one.start for one in structures], size) / self.scale
         self.lower = stacked([one.lower for one in structures], size, -1.0) / self.scale
         self.upper = np.minimum(stacked([one.upper for one in structures], size, 1.0) / self.scale, _WIDEST_BOUND)
-        self.is_share = stacked([1.0 * ~one.is_heat for one in structures], size) > 0
+        self.is_share = stacked([(~one.is_heat).astype(float) for one in structures], size) > 0
         self.padding = np.arange(size) >= np.array([[one.size] for one in structures])
         self._compile_balances()
         self._compile_positions()

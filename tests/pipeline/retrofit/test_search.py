@@ -298,4 +298,12 @@ def test_two_new_units_take_over_an_exchanger_whose_cold_side_has_no_heater(tmp_
     project = analysis.retrofit.recommended
     assert {(one.hot, one.cold) for one in project.changes} == {("W", "C"), ("H", "D")}
     assert project.heat_saving == pytest.approx(1000)
+    assert len(analysis.retrofit.plan) == 1
     assert "brought all the gain" in next(str(one.message) for one in analysis.findings if one.kind == "more_changes")
+
+
+def test_a_new_heater_on_the_plants_own_flue_gas_is_not_passed_as_an_exchanger(tmp_path):
+    network = unmatched(Utility("flue gas", True, 980, 400, 0.1, 20.0))
+    settings = {"economics": COSTS, "retrofit": {"max_changes": 1}, "matches": {"forbidden": ["H > C"]}}
+    project = studied(network, tmp_path, **settings).retrofit.recommended
+    assert [(one.kind, one.item) for one in project.findings] == [("fired_heater_cost", "N1")]
