@@ -27,7 +27,7 @@ from .stand_ins import stand_ins
 
 _MOST_ROUNDS = 4
 """More rounds learn little more, and make each stack smaller."""
-_LEAST_ROUND = 60.0
+_LEAST_ROUND = 130.0
 """The work that is worth a round of its own. Each has the fixed cost of solving one stack."""
 _WORK_A_PARENT = 100.0
 """The beam is one wider for this much work, so that each parent gets a few dozen moves."""

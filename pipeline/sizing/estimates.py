@@ -18,9 +18,9 @@ from .stacked_problems import Problem, Problems
 from .stacked_structures import Shape
 from .structure_equations import Structure
 
-_MOST_STEPS = 26
+_MOST_STEPS = 24
 """Newton steps. The barrier needs eight full ones to reach its last value, and at kinks most are cut short."""
-_SIFTING_STEPS = 11, 15, 19, 23
+_SIFTING_STEPS = 11, 15, 19
 """After each of these, the problems that have settled leave the stack."""
 _SETTLED_BARRIER = 3e-6
 """Below this, the barrier moves no ranking."""

@@ -230,6 +230,8 @@ def _best(
 
 def _step(structure: Structure, weights: Array, x: Array, state: State, radius: Array) -> Optimum | None:
     """One programme about `x`. Of very many limits it takes the tightest, and adds each that its answer breaks."""
+    if len(state.slack) <= _LIMITS_A_VARIABLE * structure.size:
+        return _programme(structure, weights, x, state.slack, state.slack_slopes, radius)
     taken = np.zeros(len(state.slack), dtype=bool)
     taken[np.argsort(state.slack, kind="stable")[: _LIMITS_A_VARIABLE * structure.size]] = True
     while True:
