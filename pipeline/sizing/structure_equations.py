@@ -141,9 +141,11 @@ class Structure:
     def reluctance(self) -> Array:
         """From 1 to 2, and different for each unit: of two that could take a change alike, the later one does.
 
-        So it is in a rating, where the last heater or cooler on a stream takes what is left.
+        So it is in a rating, where the last heater or cooler on a stream takes what is left. There too a soft
+        stream gives up its cooler before the heat that it lets go.
         """
         before = np.bincount(self.positions.row % self.count, minlength=self.count)
+        before[self.weights({one.name: float(one.free) for one in self.network.utilities})[: self.count] > 0] = -1
         return 2 - np.argsort(np.argsort(before, kind="stable")) / self.count
 
     @cached_property
