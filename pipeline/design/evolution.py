@@ -69,7 +69,7 @@ def _without_one(basis: DesignBasis, line: _Line, tries: int) -> Iterator[_Line]
     """The smallest units on loops are tried first. One that costs no energy ends the trying on a large network."""
     network, graph = line.network, _graph(line.network)
     rounding = _ROUNDING * sum(network.duties.values())
-    heating = sum(unit.duty for unit in network.exchangers if unit.hot in network.utility)
+    heating = network.heating
     done, unavoidable = 0, {unit.name for unit in too_small(network)}
     for unit in sorted(network.exchangers, key=lambda unit: unit.duty):
         if (loop := _loop_through(graph, network, unit)) is None:

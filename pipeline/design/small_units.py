@@ -28,7 +28,7 @@ def without_small_units(
     With `allowed`, streams get new heaters and coolers where there is no such loop or path.
     """
     held, stuck = dict[str, float](), set[str]()
-    dearest = max(map(abs, basis.prices.values()), default=0.0)
+    dearest = basis.dearest
     for _ in range(_ROUNDS_A_UNIT * len(too_small(network))):
         if (unit := next((one for one in too_small(network) if one.name not in stuck), None)) is None:
             break
@@ -49,7 +49,7 @@ def without_small_units(
 
 def added_heating(before: Network, after: Network) -> float:
     """In kW. Zero where it is only a solver's rounding."""
-    old, new = (sum(unit.duty for unit in one.exchangers if unit.hot in one.utility) for one in (before, after))
+    old, new = before.heating, after.heating
     return new - old if new - old > _ROUNDING * sum(after.duties.values()) else 0.0
 
 

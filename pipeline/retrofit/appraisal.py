@@ -65,7 +65,7 @@ def best_gain(projects: Mapping[Key, tuple[int, float]]) -> Key | None:
 
 def saves_anything(rules: Rules, option: Option, priced: bool) -> bool:
     """Unless the case has prices of its own, an option may not buy more heat."""
-    worth, dearest = rules.least_saving, max(map(abs, rules.basis.prices.values()), default=0.0)
+    worth, dearest = rules.least_saving, rules.basis.dearest
     if option.heat_saving < -worth and not priced:
         return False
     return option.heat_saving > worth or (option.utility_saving or 0.0) > worth * dearest

@@ -60,7 +60,7 @@ class Search:
         estimator, prices = Estimator(self.basis), self.basis.prices
         weight = 1.0 if rules.economic else _EMPHASIS
         self._saving = Beam(rules, estimator, {name: weight * price for name, price in prices.items()})
-        dearest = max(map(abs, prices.values()), default=1.0) or 1.0
+        dearest = self.basis.dearest or 1.0
         heat = {name: price + _EMPHASIS * dearest * rules.network.utility[name].hot for name, price in prices.items()}
         self._heating = Beam(rules, estimator, heat, self._saving) if rules.priced else self._saving
 
@@ -133,7 +133,7 @@ class Search:
     def _size_for_heating(self, count: int, least_hot_utility: float) -> None:
         """Size one that may be as good as the best held, and then any that should be clearly better."""
         rules = self.rules
-        today = sum(unit.duty for unit in rules.network.exchangers if unit.hot in rules.network.utility)
+        today = rules.network.heating
         for candidate in (self._heating.ranked(count) or self._saving.ranked(count))[: _RESERVES * self._in_full]:
             if held := self.least_heating.get(count):
                 heating, begun = held.sized.hot_utility, any(len(one.changes) == count for one in self._sized_for_heat)

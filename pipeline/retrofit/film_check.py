@@ -41,9 +41,8 @@ def film_findings(modes: Sequence[tuple[Rules, Sized, float]]) -> Iterator[Findi
         """The money a year, or without prices the heat, and the mean heating."""
         cost = heat = 0.0
         for (own, _, share), one in zip(modes, running, strict=True):
-            today = own.network
             cost += (own.basis.utility_cost - one.utility_cost) * (1.0 if own.priced else share)
-            heat += share * (sum(unit.duty for unit in today.exchangers if unit.hot in today.utility) - one.hot_utility)
+            heat += share * (own.network.heating - one.hot_utility)
         return cost, heat
 
     (now, heat_now), (then, heat_then) = saved(sized for _, sized, _ in modes), saved(filter(None, runs))

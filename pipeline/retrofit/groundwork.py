@@ -112,6 +112,6 @@ def _has_scope(rules: Rules, least_hot_utility: float, priced: bool) -> bool:
     network = rules.network
     if len({stream.hot for stream in network.streams}) < 2 and len(network.utilities) < 2:
         return False
-    heating = sum(unit.duty for unit in network.exchangers if unit.hot in network.utility)
+    heating = network.heating
     choice = priced and any(sum(one.hot == side for one in network.utilities) > 1 for side in (True, False))
     return choice or (heating > rules.least_heat and abs(heating - least_hot_utility) > rules.least_heat)

@@ -69,7 +69,7 @@ def rated_option(
         area_cost=area_cost,
         bypass=bypass,
         retired=retired,
-        heat_saving=sum(unit.duty for unit in today.exchangers if unit.hot in today.utility) - diagnosis.hot_utility,
+        heat_saving=today.heating - diagnosis.hot_utility,
         over_target=gap if abs(gap) > rules.least_heat else 0.0,
         utility_saving=saving,
         capital=capital,

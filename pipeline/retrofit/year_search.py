@@ -209,7 +209,7 @@ class YearSearch:
         if not reach:
             return
         frugal = min(reach, key=lambda trial: round(reach[trial] / self.rules[0].least_saving))
-        today = self._mean(sum(u.duty for u in one.exchangers if u.hot in one.utility) for one in self.today.networks)
+        today = self._mean(one.heating for one in self.today.networks)
         held = min(map(self.heating, self.projects.get(count, ())), default=today)
         if held - reach[frugal] > max(_MORE_HEAT * (today - held), self.rules[0].least_saving):
             self._finish(frugal, self._sizer(frugal, for_heat=True))
@@ -220,7 +220,7 @@ class YearSearch:
     @cached_property
     def _dearest(self) -> float:
         """What a kW all year costs, of the dearest utility."""
-        each = (max(map(abs, rules.basis.prices.values()), default=0.0) for rules in self.rules)
+        each = (rules.basis.dearest for rules in self.rules)
         return (sum(each) if self.rules[0].priced else 0.0) or 1.0
 
     def _sizer(self, trial: Trial, for_heat: bool = False) -> SharedSizer:

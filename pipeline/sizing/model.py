@@ -141,6 +141,11 @@ class DesignBasis:
         )
 
     @property
+    def dearest(self) -> float:
+        """The greatest price or credit of any utility."""
+        return max(map(abs, self.prices.values()), default=0.0)
+
+    @property
     def limited(self) -> bool:
         return (self.budget, self.area_cap, self.payback) != (None, None, None)
 

@@ -126,6 +126,11 @@ class Network:
     def duties(self) -> dict[str, float]:
         return {unit.name: unit.duty for unit in self.exchangers}
 
+    @property
+    def heating(self) -> float:
+        """The heat that its units take from hot utilities."""
+        return sum(unit.duty for unit in self.exchangers if unit.hot in self.utility)
+
     def role(self, unit: Exchanger) -> Literal["exchanger", "heater", "cooler"]:
         if unit.hot in self.utility:
             return "heater"
